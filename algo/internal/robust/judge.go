@@ -1,0 +1,137 @@
+package robust
+
+import "math"
+
+// The traits of a judge, on the scales on which they are estimated.
+const (
+	logNoise   = iota // deviation of the Gaussian error in the perceived gap
+	logitLapse        // chance of an answer that ignores the items; half of them are flips
+	shift             // what being shown first adds to the gap, in units of the noise
+	lapseSide         // how far lapses favour the first side, from -1 to 1
+	logMargin         // perceived gap below which the answer is a tie
+	traitCount
+)
+
+type traits [traitCount]float64
+
+// traitPriors holds a Gaussian prior and hard bounds for each trait.
+var traitPriors = [traitCount]struct{ mean, deviation, low, high float64 }{
+	logNoise:   {float64(-0.9), float64(1), -12, 3},
+	logitLapse: {float64(-3), float64(1.5), -9, 2},
+	shift:      {0, 0.4, -4, 4},
+	lapseSide:  {0, 0.4, -0.98, 0.98},
+	logMargin:  {-1.5, 2, -12, 4},
+}
+
+// judge is the model of one source of verdicts.
+type judge struct {
+	traits traits
+	// verdicts and ties count the evidence from this source.
+	verdicts, ties int
+
+	// The rest follows from the above; see derive.
+	noise, lapse, margin, tieShare float64
+}
+
+func newJudge() judge {
+	var j judge
+	for t, prior := range traitPriors {
+		j.traits[t] = prior.mean
+	}
+	j.derive()
+	return j
+}
+
+func (j *judge) derive() {
+	j.noise = math.Exp(j.traits[logNoise])
+	j.lapse = 1 / (1 + math.Exp(-j.traits[logitLapse]))
+	j.margin, j.tieShare = 0, 0
+	if j.ties > 0 {
+		j.margin = math.Exp(j.traits[logMargin])
+		j.tieShare = float64(j.ties) / float64(j.verdicts+1)
+	}
+}
+
+// weigh returns the slope and the negated curvature, in the gap, of a verdict's
+// log likelihood, when the winner's lead is believed to be N(gap, variance).
+// The verdict's pull on the traits goes to lesson, if there is one.
+func (j *judge) weigh(v verdict, gap, variance float64, lesson *lesson, weight float64) (slope, curve float64) {
+	side := float64(v.side)
+	lean := side * j.traits[shift] * j.noise
+	scale := 1 / math.Sqrt(variance+j.noise*j.noise)
+	z := (gap + lean - j.margin) * scale
+	// chance is that of the verdict without a lapse; d1 and d2 are its
+	// derivatives in the gap, and dMargin that in the margin.
+	chance, d1 := normal(z)
+	d2, dMargin := -z*d1, -d1
+	lapsed, dSide := (1-j.tieShare)*(1+side*j.traits[lapseSide])/2, (1-j.tieShare)*side/2
+	if v.tie {
+		z += 2 * j.margin * scale
+		below, density := normal(z)
+		chance, d1, d2, dMargin = max(below-chance, 0), density-d1, -z*density-d2, density+d1
+		lapsed, dSide = j.tieShare, 0
+	}
+	inverse := 1 / (j.lapse*lapsed + (1-j.lapse)*chance)
+	attentive := (1 - j.lapse) * inverse * scale
+	slope = attentive * d1
+	bend := attentive * d2 * scale
+	if lesson != nil {
+		lesson.add(&traits{
+			logNoise:   bend*j.noise*j.noise + slope*lean,
+			logitLapse: j.lapse * (1 - j.lapse) * (lapsed - chance) * inverse,
+			shift:      slope * side * j.noise,
+			lapseSide:  j.lapse * dSide * inverse,
+			logMargin:  attentive * dMargin * j.margin,
+		}, weight)
+	}
+	return slope, slope*slope - bend
+}
+
+// lesson sums what a sweep says about the traits. Each verdict is predicted
+// from all the others, so fitting the scores to it cannot hide an error.
+type lesson struct{ slope, information traits }
+
+func (l *lesson) add(slope *traits, weight float64) {
+	for t, s := range slope {
+		l.slope[t] += weight * s
+		l.information[t] += weight * s * s
+	}
+}
+
+// learn takes one damped step of Fisher scoring, and returns the largest move.
+func (j *judge) learn(l *lesson) (moved float64) {
+	const damping, longestStep = 0.7, 0.4
+	for t, prior := range traitPriors {
+		precision := 1 / (prior.deviation * prior.deviation)
+		step := damping * (l.slope[t] - precision*(j.traits[t]-prior.mean)) / (l.information[t] + precision)
+		next := clamp(j.traits[t]+clamp(step, -longestStep, longestStep), prior.low, prior.high)
+		moved = max(moved, math.Abs(next-j.traits[t]))
+		j.traits[t] = next
+	}
+	j.derive()
+	return moved
+}
+
+// rescale follows a change in the unit of the scores.
+func (j *judge) rescale(factor float64) {
+	for _, t := range []int{logNoise, logMargin} {
+		j.traits[t] = clamp(j.traits[t]+math.Log(factor), traitPriors[t].low, traitPriors[t].high)
+	}
+	j.derive()
+}
+
+// lean is how much more often than half the first of two equals wins, a tie counting half.
+func (j *judge) lean() float64 {
+	first, _ := normal(j.traits[shift] - j.margin/j.noise)
+	second, _ := normal(-j.traits[shift] - j.margin/j.noise)
+	return ((1-j.lapse)*(first-second) + j.lapse*(1-j.tieShare)*j.traits[lapseSide]) / 2
+}
+
+// wavering is about the chance that two independent answers differ, when the
+// gap is believed to be N(gap, variance).
+func (j *judge) wavering(gap, variance float64) float64 {
+	width := 0.8 * j.noise * j.noise
+	near := math.Sqrt(width/(width+variance)) * math.Exp(-gap*gap/(2*(width+variance)))
+	attentive := (1 - j.lapse) * (1 - j.lapse)
+	return (1 - attentive + attentive*near) / 2
+}

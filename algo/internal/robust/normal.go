@@ -1,0 +1,44 @@
+package robust
+
+import "math"
+
+const (
+	normalReach = 8  // the table spans this many deviations each way
+	normalSteps = 32 // entries per deviation
+)
+
+var normalTable = func() (table [2*normalReach*normalSteps + 1]struct{ below, density float64 }) {
+	for i := range table {
+		z := float64(i)/normalSteps - normalReach
+		table[i].below = math.Erfc(-z/math.Sqrt2) / 2
+		table[i].density = math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
+	}
+	return table
+}()
+
+// normal returns the standard normal distribution and density at z, to within
+// 1e-6, by a Taylor step from a table: this is the inner loop of every fit.
+func normal(z float64) (below, density float64) {
+	if !(math.Abs(z) < normalReach) {
+		if z > 0 {
+			return 1, 0
+		}
+		return 0, 0
+	}
+	i := int((z+normalReach)*normalSteps + 0.5)
+	at := float64(i)/normalSteps - normalReach
+	step, entry := z-at, normalTable[i]
+	first, second := -at*step, (at*at-1)*step*step/2
+	return entry.below + entry.density*step*(1+first/2+second/3), entry.density * (1 + first + second)
+}
+
+// clamp also turns NaN into low.
+func clamp(v, low, high float64) float64 {
+	if v > high {
+		return high
+	}
+	if v >= low {
+		return v
+	}
+	return low
+}

@@ -1,0 +1,39 @@
+package robust
+
+// tournament finds the item with the greatest key, the earliest among equals.
+// Leaf i is at len/2 + i, and every other node holds its better child.
+type tournament []entrant
+
+type entrant struct {
+	key  float32
+	item int32
+}
+
+func newTournament(items int) tournament {
+	t := make(tournament, 2*items)
+	for item := range items {
+		t[items+item].item = int32(item)
+	}
+	for node := items - 1; node > 0; node-- {
+		t.play(node)
+	}
+	return t
+}
+
+func (t tournament) best() entrant { return t[1] }
+
+func (t tournament) set(item int, key float64) {
+	node := len(t)/2 + item
+	t[node].key = float32(key)
+	for node /= 2; node > 0; node /= 2 {
+		t.play(node)
+	}
+}
+
+func (t tournament) play(node int) {
+	a, b := t[2*node], t[2*node+1]
+	if b.key > a.key || b.key == a.key && b.item < a.item {
+		a = b
+	}
+	t[node] = a
+}
