@@ -1,0 +1,161 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const encodingHint = "save the file as UTF-8, or name its encoding with --encoding, such as windows-1250, windows-1251 or shift_jis"
+
+var (
+	errBinary = errors.New("this is not a text file")
+
+	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+)
+
+// UTF-32 comes first, as its little-endian mark begins with UTF-16's.
+var byteOrderMarks = []struct {
+	mark     string
+	encoding encoding.Encoding
+}{
+	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", utf16LE},
+	{"\xfe\xff", utf16BE},
+}
+
+// decode returns a file's text in UTF-8, with line feeds for line ends.
+func decode(file source, options Options) (string, error) {
+	file.data = bytes.TrimPrefix(file.data, []byte("\ufeff"))
+	from, err := encodingOf(file, options)
+	if err != nil {
+		return "", err
+	}
+	if from != nil {
+		if file.data, err = from.NewDecoder().Bytes(file.data); err != nil {
+			return "", fmt.Errorf("%s: %w", file.name, err)
+		}
+	}
+	text := strings.ReplaceAll(strings.TrimPrefix(string(file.data), "\ufeff"), "\r\n", "\n")
+	if strings.Count(text, "\r") > strings.Count(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
+	if at := strings.IndexRune(text, utf8.RuneError); from != nil && at >= 0 {
+		return "", errorAt(file.name, lineAt(text, at), "a character is damaged or in another encoding: %s", encodingHint)
+	}
+	return text, nil
+}
+
+// encodingOf returns nil for UTF-8.
+func encodingOf(file source, options Options) (encoding.Encoding, error) {
+	var named encoding.Encoding
+	if options.Encoding != "" {
+		var err error
+		if named, err = encodingNamed(options.Encoding); err != nil {
+			return nil, err
+		}
+	}
+	for _, marked := range byteOrderMarks {
+		if bytes.HasPrefix(file.data, []byte(marked.mark)) {
+			return marked.encoding, nil
+		}
+	}
+	if wide := unmarkedUTF16(file.data); wide != nil {
+		return wide, nil
+	}
+	zeros := bytes.Count(file.data, []byte{0})
+	valid := utf8.Valid(file.data)
+	switch {
+	case bytes.HasPrefix(file.data, []byte("%PDF-")):
+	case valid && zeros <= len(file.data)/4:
+		return nil, nil
+	case named != nil:
+		return named, nil
+	case zeros == 0:
+		return guessCodePage(file, options)
+	}
+	return nil, fmt.Errorf("%s: %w", file.name, errBinary)
+}
+
+// encodingNamed knows the names used on the web, and Windows's numbers.
+func encodingNamed(name string) (encoding.Encoding, error) {
+	aliases := map[string]string{"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874", "latin-1": "latin1", "macroman": "macintosh"}
+	if alias, ok := aliases[strings.ToLower(name)]; ok {
+		name = alias
+	}
+	named, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, fmt.Errorf("unknown encoding %s: use a name such as utf-16le, windows-1251 or shift_jis", quote(name))
+	}
+	return named, nil
+}
+
+// unmarkedUTF16 knows UTF-16 by the zero half of most Latin letters.
+func unmarkedUTF16(data []byte) encoding.Encoding {
+	var zeros [2]int
+	start := data[:min(len(data), 4096)]
+	for at, b := range start {
+		if b == 0 {
+			zeros[at%2]++
+		}
+	}
+	switch {
+	case len(data)%2 == 1:
+	case zeros[1] > len(start)/4 && zeros[0] <= zeros[1]/16:
+		return utf16LE
+	case zeros[0] > len(start)/4 && zeros[1] <= zeros[0]/16:
+		return utf16BE
+	}
+	return nil
+}
+
+// guessCodePage accepts as Windows-1252 what reads like a Western language: its
+// accented letters stand mostly alone. Other scripts, and UTF-8 with a stray
+// byte, would be misread.
+func guessCodePage(file source, options Options) (encoding.Encoding, error) {
+	var high, run, inLongRuns int
+	first, someUTF8 := -1, false
+	for at, b := range file.data {
+		if b < utf8.RuneSelf {
+			run = 0
+			continue
+		}
+		high++
+		if run++; run >= 3 {
+			inLongRuns++
+		}
+		r, size := utf8.DecodeRune(file.data[at:])
+		// A longer sequence, or a Latin letter, is rarely valid by chance.
+		someUTF8 = someUTF8 || size > 2 || size == 2 && r < 0x180
+		if first < 0 && size == 1 && !continuesRune(file.data, at) {
+			first = at
+		}
+	}
+	line := 1 + bytes.Count(file.data[:first], []byte("\n"))
+	if someUTF8 || inLongRuns*8 > high {
+		return nil, errorAt(file.name, line, "byte 0x%X is not UTF-8, and the file does not look like Windows-1252: %s", file.data[first], encodingHint)
+	}
+	options.notify("%s: not UTF-8, so read as Windows-1252, in which byte 0x%X is %q; if that is wrong, use --encoding",
+		place(file.name, line), file.data[first], charmap.Windows1252.DecodeByte(file.data[first]))
+	return charmap.Windows1252, nil
+}
+
+// continuesRune reports whether a byte is inside a valid UTF-8 sequence.
+func continuesRune(data []byte, at int) bool {
+	for back := 1; back < utf8.UTFMax && back <= at; back++ {
+		if _, size := utf8.DecodeRune(data[at-back:]); size > back {
+			return true
+		}
+	}
+	return false
+}
