@@ -49,6 +49,13 @@ func FromArcs(items int, arcs []Arc) (*Graph, error) {
 	return g, nil
 }
 
+// Empty returns a graph with no arcs.
+func Empty(items int) *Graph {
+	g := link(items, nil)
+	g.sort()
+	return g
+}
+
 // link builds the adjacency lists. Transposing sorts them, which brings repeats together.
 func link(items int, arcs []Arc) *Graph {
 	reversed := group(items, len(arcs), func(yield func(from, to int32)) {
@@ -188,7 +195,7 @@ func Decode(r *codec.Reader) *Graph {
 		r.Fail(err)
 	}
 	if r.Err() != nil {
-		return link(0, nil)
+		return Empty(0)
 	}
 	return g
 }

@@ -69,7 +69,7 @@ func TestWithAgreesWithCheckingEachArc(t *testing.T) {
 				kept = append(kept, arc)
 			}
 		}
-		empty, _ := FromArcs(items, nil)
+		empty := Empty(items)
 		half, first := empty.With(arcs[:len(arcs)/2])
 		got, second := half.With(arcs[len(arcs)/2:])
 		want, _ := FromArcs(items, kept)
@@ -80,7 +80,7 @@ func TestWithAgreesWithCheckingEachArc(t *testing.T) {
 }
 
 func TestLineRelabelsACrowdedPlace(t *testing.T) {
-	empty, _ := FromArcs(2000, nil)
+	empty := Empty(2000)
 	l := newLine(empty.Order())
 	for v := int32(1); v < 2000; v++ {
 		l.remove(v)
@@ -98,7 +98,7 @@ func BenchmarkContradictions(b *testing.B) {
 	const items, answers = 70_000, 1_000_000
 	rng := sim.Rand(1)
 	order := rng.Perm(items)
-	empty, _ := FromArcs(items, nil)
+	empty := Empty(items)
 	for _, wrong := range []float64{0, 0.0001, 0.05} {
 		// Like a planner's questions, the pairs grow closer as the answers go on.
 		arcs := make([]Arc, answers)

@@ -46,6 +46,11 @@ func (g *Growing) Add(a Arc) bool {
 	return true
 }
 
+// Implies reports whether a path leads from a.Better to a.Worse.
+func (g *Growing) Implies(a Arc) bool {
+	return g.line.label[a.Better] < g.line.label[a.Worse] && !g.reorder(Arc{a.Worse, a.Better})
+}
+
 func (g *Growing) join(a Arc) {
 	g.forward.ends[a.Better] = append(g.forward.ends[a.Better], a.Worse)
 	g.backward.ends[a.Worse] = append(g.backward.ends[a.Worse], a.Better)

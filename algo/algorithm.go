@@ -1,0 +1,67 @@
+package algo
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ranq/ranq/algo/internal/codec"
+	"github.com/ranq/ranq/algo/internal/paper"
+	"github.com/ranq/ranq/algo/internal/plan"
+	"github.com/ranq/ranq/algo/internal/robust"
+)
+
+// Algorithm names a way of choosing questions. All but Robust are exact: they
+// trust the judge, and find its order if it has one.
+type Algorithm string
+
+// The algorithms. T is the number of orders that agree with the known comparisons.
+const (
+	// Auto is Balanced, or Robust if the known comparisons contradict one another.
+	Auto Algorithm = "auto"
+	// Balanced asks many near-even questions at once, and little more than log2 T in all.
+	Balanced Algorithm = "balanced"
+	// Robust takes answers as evidence, for a judge that makes mistakes. It spends a budget.
+	Robust Algorithm = "robust"
+	// Heapsort is topological heapsort, which asks O(n + log T) questions.
+	Heapsort Algorithm = "heapsort"
+	// Lookahead is topological heapsort with lookahead, which asks O(log T) questions.
+	Lookahead Algorithm = "lookahead"
+	// Insertion is topological insertion sort. It sorts every item, whatever Top is.
+	Insertion Algorithm = "insertion"
+	// Adaptive is adaptive heapsort, for input that is nearly in order.
+	Adaptive Algorithm = "adaptive"
+)
+
+// Algorithms lists every algorithm, Auto first.
+func Algorithms() []Algorithm {
+	return []Algorithm{Auto, Balanced, Robust, Heapsort, Lookahead, Insertion, Adaptive}
+}
+
+func (a Algorithm) check() error {
+	if a == "" || slices.Contains(Algorithms(), a) {
+		return nil
+	}
+	var names []string
+	for _, known := range Algorithms() {
+		names = append(names, string(known))
+	}
+	return fmt.Errorf("there is no algorithm %q; choose from %s", a, strings.Join(names, ", "))
+}
+
+// maker starts and restores one algorithm's planners.
+type maker struct {
+	start  func(plan.Problem) (plan.Planner, error)
+	decode func(*codec.Reader) plan.Planner
+}
+
+var makers = map[Algorithm]maker{
+	Robust: {
+		func(p plan.Problem) (plan.Planner, error) { return robust.New(p), nil },
+		func(r *codec.Reader) plan.Planner { return robust.Decode(r) },
+	},
+	Heapsort:  {paper.NewHeapsort, paper.DecodeHeapsort},
+	Lookahead: {paper.NewLookahead, paper.DecodeLookahead},
+	Insertion: {paper.NewInsertion, paper.DecodeInsertion},
+	Adaptive:  {paper.NewAdaptive, paper.DecodeAdaptive},
+}

@@ -1,0 +1,75 @@
+package algo
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+
+	"github.com/ranq/ranq/algo/internal/codec"
+)
+
+// A snapshot is snapshotMagic, the version, the algorithm's index in
+// snapshotAlgorithms, the number of items, the seed, the planner's own state,
+// and a CRC-32 of all those. Only the first two are the same in every version.
+const (
+	snapshotMagic   = "ranq"
+	snapshotVersion = 1
+)
+
+// snapshotAlgorithms may only be appended to.
+var snapshotAlgorithms = []Algorithm{Balanced, Robust, Heapsort, Lookahead, Insertion, Adaptive}
+
+// ErrNewerFormat reports a snapshot that only a later release can read.
+var ErrNewerFormat = errors.New("the planner was saved by a newer release of ranq")
+
+// MarshalBinary returns a snapshot of the whole state, open pairs included, for
+// Restore. It never fails.
+func (p *Planner) MarshalBinary() ([]byte, error) {
+	w := codec.Writer{Bytes: []byte(snapshotMagic)}
+	w.Int(snapshotVersion)
+	w.Int(slices.Index(snapshotAlgorithms, p.algorithm))
+	w.Int(p.items)
+	w.Uint64(p.seed)
+	p.inner.Encode(&w)
+	return seal(w.Bytes), nil
+}
+
+func seal(body []byte) []byte {
+	return binary.LittleEndian.AppendUint32(body, crc32.ChecksumIEEE(body))
+}
+
+// Restore returns the planner that MarshalBinary saved. It refuses a damaged
+// snapshot, and one of a later format with an error that wraps ErrNewerFormat.
+func Restore(snapshot []byte) (*Planner, error) {
+	rest, ok := bytes.CutPrefix(snapshot, []byte(snapshotMagic))
+	if !ok {
+		return nil, errors.New("this is not a planner's snapshot")
+	}
+	r := codec.NewReader(rest)
+	if version := r.Int(1, math.MaxInt32); version > snapshotVersion {
+		return nil, fmt.Errorf("%w: its format is %d, and this release reads up to %d", ErrNewerFormat, version, snapshotVersion)
+	}
+	end := len(snapshot) - crc32.Size // not negative, since the magic is as long
+	if crc32.ChecksumIEEE(snapshot[:end]) != binary.LittleEndian.Uint32(snapshot[end:]) {
+		r.Fail(errors.New("its checksum is wrong"))
+	}
+	p := &Planner{algorithm: snapshotAlgorithms[r.Int(0, len(snapshotAlgorithms)-1)]}
+	p.items, p.seed = r.Int(0, itemsMax), r.Uint64()
+	if makers[p.algorithm].decode == nil {
+		r.Fail(fmt.Errorf("the %s algorithm is not available", p.algorithm))
+	}
+	if r.Err() == nil {
+		p.inner = makers[p.algorithm].decode(r)
+	}
+	if r.Left() != crc32.Size {
+		r.Fail(errors.New("it does not end where its planner does"))
+	}
+	if r.Err() != nil {
+		return nil, fmt.Errorf("the planner's snapshot is damaged: %w", r.Err())
+	}
+	return p, nil
+}
