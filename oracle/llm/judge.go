@@ -8,6 +8,8 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"log/slog"
+	"time"
 
 	"github.com/ranq/ranq/oracle"
 )
@@ -78,7 +80,8 @@ func (j *Judge) Judge(ctx context.Context, question oracle.Question) (oracle.Ans
 	if err != nil {
 		return answer, fmt.Errorf("%w: %w", oracle.ErrUnanswerable, err)
 	}
-	for tries, attempts := 1, 0; ; tries++ {
+	failures := map[remedy]int{}
+	for {
 		pass, err := j.gate.enter(ctx, request.tokens+int64(j.config.ReplyTokens))
 		if err != nil {
 			return answer, err
@@ -89,15 +92,22 @@ func (j *Judge) Judge(ctx context.Context, question oracle.Question) (oracle.Ans
 			answer.Winner, answer.Reason = verdict.winner, j.client.redactor.excerpt(verdict.reason)
 			return answer, nil
 		}
-		if failed.remedy == askAgain {
-			attempts++
-		}
-		if err := j.giveUp(ctx, question, failed, attempts); err != nil {
+		failures[failed.remedy]++
+		if err := j.giveUp(ctx, question, failed, failures[askAgain]); err != nil {
 			return answer, err
 		}
-		j.config.Logger.Debug("asking the model again", "question", question.ID, "cause", failed.message)
-		j.gate.sleep(ctx, max(failed.retryAfter, backoff(tries)), nil)
+		j.backOff(ctx, failed, failures[failed.remedy])
 	}
+}
+
+// backOff waits after a call's nth failure of one kind.
+func (j *Judge) backOff(ctx context.Context, failed *failure, n int) {
+	wait, level := max(failed.retryAfter, backoff(n)), slog.LevelDebug
+	if wait >= warnEvery && failed.remedy != slowDown { // the gate warns of those
+		level = slog.LevelWarn
+	}
+	j.config.Logger.Log(ctx, level, "asking the model again", "wait", wait.Round(time.Millisecond), "cause", failed.message)
+	j.gate.sleep(ctx, wait, nil)
 }
 
 // request is a question that is ready to send.

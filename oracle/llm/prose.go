@@ -2,6 +2,7 @@ package llm
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/ranq/ranq/oracle"
@@ -14,39 +15,53 @@ var (
 		"<answer>", "", "</answer>", "", `\boxed{`, "", "}", "", "$", "")
 
 	// announcement is "Winner: A" or "So the answer is B, because…".
-	announcement = regexp.MustCompile(`(?i)(?:^|[.!] )(?:so,? |therefore,? )?(?:the |my )?(?:final )?` +
+	announcement = regexp.MustCompile(`(?i)^(?:so,? |therefore,? )?(?:the |my )?(?:final )?` +
 		`(?:winner|answer|verdict|choice)(?: is:?| ?:) *(?:a )?` + labelPattern + explanationPattern)
 	// opening is "B. It is shorter" or "B is better because…".
 	opening = regexp.MustCompile(`(?i)^` + labelPattern + `(?:$|[.!]$|[.!] \S+ | [-–—] \S+ | (?:is better|wins)` + explanationPattern + `)`)
 	// mention leaves out a lower-case a, which is more often an article.
-	mention  = regexp.MustCompile(`\b(?:A|[Bb]|[Tt]ie|[Ii]tem a)\b`)
-	reversal = regexp.MustCompile(`(?i)\b(?:actually|wait|however|second thought)\b`)
+	mention = regexp.MustCompile(`\b(?:A|[Bb]|[Tt]ie|[Ii]tem a)\b`)
+	// reversal opens a sentence that may take a verdict back.
+	reversal = regexp.MustCompile(`(?i)^(?:but )?(?:actually|wait|on second thought|correction|or)\b`)
 )
 
 // proseWinners returns the verdicts that a reply states in words: any that it
-// announces, a label alone on its last line, and a label that opens it. Beside
-// JSON only announcements count, and only to catch a contradiction.
-func proseWinners(text string, hasJSON bool) []oracle.Winner {
-	lines := plainLines(text)
-	var announced, alone []oracle.Winner
-	for _, line := range lines {
-		for _, match := range announcement.FindAllStringSubmatch(strings.ReplaceAll(line, ". ", ". . "), -1) {
-			announced = append(announced, oracle.Winner(strings.ToLower(match[1])))
-		}
-		if winner, found := readLabel(line); found {
-			alone = append(alone, winner)
-		}
+// announces, a label alone on its last line, and a label that opens it.
+func proseWinners(text string) []oracle.Winner {
+	sentences, lines := sentencesOf(text), plainLines(text)
+	if len(lines) == 0 {
+		return nil
 	}
-	if hasJSON || len(lines) == 0 {
-		return announced
-	}
+	winners, last := announcedWinners(sentences)
 	if _, endsAlone := readLabel(lines[len(lines)-1]); endsAlone {
-		return append(announced, alone...)
+		for _, line := range lines {
+			if winner, found := readLabel(line); found {
+				winners = append(winners, winner)
+			}
+		}
+		return winners
 	}
-	if winner, found := matchLabel(opening, lines[0]); found && speaksOnlyOf(winner, text) {
-		return append(announced, winner)
+	if slices.ContainsFunc(sentences[last:], reversal.MatchString) {
+		return nil
 	}
-	return announced
+	if winner, found := matchLabel(opening, lines[0]); found && namesOnly(winner, text) {
+		winners = append(winners, winner)
+	}
+	return winners
+}
+
+// announcedWinners also returns the index of the last announcement, or zero.
+func announcedWinners(sentences []string) (winners []oracle.Winner, last int) {
+	for i, sentence := range sentences {
+		if winner, found := matchLabel(announcement, sentence); found {
+			winners, last = append(winners, winner), i
+		}
+	}
+	return winners, last
+}
+
+func sentencesOf(text string) []string {
+	return plainLines(strings.NewReplacer(". ", ".\n", "! ", "!\n", "? ", "?\n").Replace(decoration.Replace(text)))
 }
 
 // plainLines returns the lines that are not blank, without their markup.
@@ -60,14 +75,14 @@ func plainLines(text string) []string {
 	return lines
 }
 
-// speaksOnlyOf reports whether text names no other verdict, and takes nothing back.
-func speaksOnlyOf(winner oracle.Winner, text string) bool {
+// namesOnly reports whether text names no other verdict.
+func namesOnly(winner oracle.Winner, text string) bool {
 	for _, name := range mention.FindAllString(text, -1) {
 		if named, _ := readLabel(name); named != winner {
 			return false
 		}
 	}
-	return !reversal.MatchString(text)
+	return true
 }
 
 // proseReason is the whole reply, unless that is only a label.

@@ -1,6 +1,7 @@
 package llm
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"regexp"
@@ -24,7 +25,13 @@ var (
 	errNoVerdict  = errors.New("the reply gives no clear verdict")
 )
 
-const labelPattern = `(?:item[ _]?|option )?(a|b|tie)(?:_[0-9a-f]{6})?`
+// thinkingTagsMax bounds the work on a model that is stuck repeating a tag.
+const thinkingTagsMax = 32
+
+const (
+	labelPattern  = `(?:item[ _]?|option )?(a|b|tie)(?:_[0-9a-f]{6})?`
+	reasonPattern = `(?is)"reason(?:ing)?"\s*:\s*"((?:[^"\\]|\\.)*)`
+)
 
 var (
 	thinkingStart = regexp.MustCompile(`(?i)<(?:think|thinking|thought|reasoning)>|\[think\]|<\|channel\|>analysis`)
@@ -34,29 +41,36 @@ var (
 		`(?:I (?:cannot|can['’]t|won['’]t|will not)|(?:I am |I['’]m )(?:unable|not able) to) ` +
 		`(?:help|assist|comply|answer|judge|rank|compare|evaluate|provide|fulfil|engage|do th))`)
 
-	reasonField = regexp.MustCompile(`(?is)"reason(?:ing)?"\s*:\s*("(?:[^"\\]|\\.)*")`)
-	// winnerField captures the value, and the character after it.
-	winnerField = regexp.MustCompile(`(?i)(?:["']winner["']|[{]\s*winner)\s*:\s*("[^"]*"|'[^']*'|\w*)\s*(.?)`)
-	loneLabel   = regexp.MustCompile(`(?i)^(?:it['’]s a |it is a )?` + labelPattern + `[.!]?$`)
+	reasonField      = regexp.MustCompile(reasonPattern + `"`)
+	unfinishedReason = regexp.MustCompile(reasonPattern + `\\?$`)
+	winnerField      = regexp.MustCompile(`(?i)(?:["']winner["']|[{]\s*winner)\s*:\s*("[^"]*"|'[^']*'|\w*)`)
+	fieldEnd         = regexp.MustCompile(`^\s*(?:,?\s*[}]|,\s*["']?[\w -]+["']?\s*:)`)
+	loneLabel        = regexp.MustCompile(`(?i)^(?:it['’]s a |it is a )?` + labelPattern + `[.!]?$`)
 )
 
 // readVerdict finds the one verdict in a reply. Asking again is cheap and a
 // wrong answer is not, so any doubt is an error.
 func readVerdict(reply string) (verdict, error) {
-	text, err := visibleText(reply)
-	if err != nil {
-		return verdict{}, err
+	visible := visibleText(reply)
+	reason, text := cutReason(visible)
+	switch {
+	case visible == "":
+		return verdict{}, errEmpty
+	case unfinishedReason.MatchString(visible), thinkingStart.MatchString(text):
+		return verdict{}, errUnfinished
+	case thinkingEnd.MatchString(text): // what looked like the reply was a draft
+		return verdict{}, errNoVerdict
 	}
-	reason, text := cutReason(text)
 	winners, err := jsonWinners(text)
 	if err != nil {
 		return verdict{}, err
 	}
 	if len(winners) == 0 {
-		reason = proseReason(text)
+		winners, reason = proseWinners(text), proseReason(text)
+	} else { // beside JSON, words can only contradict it
+		winners = append(winners, proseWinners(text)...)
 	}
-	winners = slices.Compact(append(winners, proseWinners(text, len(winners) > 0)...))
-	switch {
+	switch winners = slices.Compact(winners); {
 	case refusal.MatchString(text), slices.Contains(winners, oracle.Tie) && refusal.MatchString(reason):
 		return verdict{}, errRefused
 	case len(winners) == 0:
@@ -68,31 +82,36 @@ func readVerdict(reply string) (verdict, error) {
 	}
 }
 
-// visibleText drops thinking, whose opening tag the server may have supplied, and code fences.
-func visibleText(reply string) (string, error) {
-	unfence := func(text string) string { return strings.TrimSpace(codeFence.ReplaceAllString(text, "")) }
-	if text := unfence(reply); json.Valid([]byte(text)) {
-		return text, nil // any tag in it is a quotation
+// visibleText drops code fences, and thinking, whose opening tag the server may
+// have supplied. A tag inside the JSON is a quotation, and ends nothing.
+func visibleText(reply string) string {
+	starts := []int{0}
+	for _, tag := range thinkingEnd.FindAllStringIndex(reply, -1) {
+		starts = append(starts, tag[1])
 	}
-	if ends := thinkingEnd.FindAllStringIndex(reply, -1); ends != nil {
-		reply = reply[ends[len(ends)-1][1]:]
+	var text, firstJSON string
+	for _, start := range starts[max(0, len(starts)-thinkingTagsMax):] {
+		text = unfence(reply[start:])
+		if !strings.HasPrefix(text, "{") {
+			continue
+		}
+		if json.Valid([]byte(text)) {
+			return text
+		}
+		firstJSON = cmp.Or(firstJSON, text)
 	}
-	if thinkingStart.MatchString(reply) {
-		return "", errUnfinished
-	}
-	if text := unfence(reply); text != "" {
-		return text, nil
-	}
-	return "", errEmpty
+	return cmp.Or(firstJSON, text)
+}
+
+func unfence(text string) string {
+	return strings.TrimSpace(codeFence.ReplaceAllString(strings.TrimPrefix(text, "\ufeff"), ""))
 }
 
 // cutReason takes the reason out of a reply, so that nothing it quotes is read as a verdict.
 func cutReason(text string) (reason, rest string) {
 	rest = reasonField.ReplaceAllStringFunc(text, func(field string) string {
-		quoted := reasonField.FindStringSubmatch(field)[1]
-		if json.Unmarshal([]byte(quoted), &reason) != nil {
-			reason = strings.Trim(quoted, `"`)
-		}
+		reason = reasonField.FindStringSubmatch(field)[1]
+		_ = json.Unmarshal([]byte(`"`+reason+`"`), &reason) // with a bad escape it stays as written
 		return `"reason":""`
 	})
 	return reason, rest
@@ -102,19 +121,15 @@ func cutReason(text string) (reason, rest string) {
 // model's often is, but must be closed.
 func jsonWinners(text string) ([]oracle.Winner, error) {
 	var winners []oracle.Winner
-	end := 0
+	var rest string
 	for _, at := range winnerField.FindAllStringSubmatchIndex(text, -1) {
-		value, next := text[at[2]:at[3]], text[at[4]:at[5]]
-		winner, isLabel := readLabel(strings.Trim(value, `"' *`))
-		switch {
-		case next == "":
-			return nil, errUnfinished
-		case !isLabel, next != "," && next != "}":
+		winner, isLabel := readLabel(strings.Trim(text[at[2]:at[3]], `"' *`))
+		if rest = text[at[3]:]; !isLabel || !fieldEnd.MatchString(rest) {
 			return nil, errNoVerdict
 		}
-		winners, end = append(winners, winner), at[3]
+		winners = append(winners, winner)
 	}
-	if rest := text[end:]; len(winners) > 0 && strings.Count(rest, "}") <= strings.Count(rest, "{") {
+	if len(winners) > 0 && strings.Count(rest, "}") <= strings.Count(rest, "{") {
 		return nil, errUnfinished
 	}
 	return winners, nil
