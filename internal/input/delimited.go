@@ -45,7 +45,7 @@ func (s *cellScanner) readRow(into *row) error {
 		if err != nil {
 			return err
 		}
-		if trim(text) != "" {
+		if into.span = column + 1; trim(text) != "" {
 			if column >= maxColumns {
 				return errTooManyColumns
 			}

@@ -137,11 +137,13 @@ func sniff(name, text string, want purpose, options Options) string {
 	if guess.even == 0 {
 		return formatLines
 	}
-	header := guess.head[findHeader(guess.head, want)]
+	at := findHeader(guess.head, want)
+	header, body := guess.head[at], guess.head[at+1:]
+	split := slices.DeleteFunc(slices.Clone(body), func(r row) bool { return r.span == 1 })
 	regular := guess.even == len(guess.head) && guess.even > 1
 	switch {
-	case len(header.cells) > 1 && want.countExpected(header) > 0,
-		len(header.cells) > 1 && guess.even > len(guess.head)/2 && isFamiliar(header, want),
+	case len(header.cells) > 1 && isFamiliar(header, want) && 2*len(split) > len(body),
+		len(guess.head) == 1 && want.countExpected(header) > 0,
 		regular && namesNumbers(guess.head):
 		return formatCSV
 	case regular && want.ofItems:
@@ -174,6 +176,5 @@ func alignedTable(name, text string) *table {
 		columns = []string{"rank", "id"}
 	}
 	all := alignedRows(text, len(columns))
-	line := head(all)[0].line
-	return &table{name: name, columns: columns, headerLine: line, rows: after(line, all)}
+	return &table{name: name, columns: columns, headerLine: head(all)[0].line, rows: skip(1, all), aligned: true}
 }

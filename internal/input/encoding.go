@@ -41,19 +41,28 @@ func decode(file source, options Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	// A replacement character may be the text's own, unless decoding made it.
+	canHoldAnyRune := from == nil || (from == utf16LE || from == utf16BE) && len(file.data)%2 == 0
 	if from != nil {
 		if file.data, err = from.NewDecoder().Bytes(file.data); err != nil {
 			return "", fmt.Errorf("%s: %w", file.name, err)
 		}
 	}
-	text := strings.ReplaceAll(strings.TrimPrefix(string(file.data), "\ufeff"), "\r\n", "\n")
-	if strings.Count(text, "\r") > strings.Count(text, "\n") {
-		text = strings.ReplaceAll(text, "\r", "\n")
-	}
-	if at := strings.IndexRune(text, utf8.RuneError); from != nil && at >= 0 {
+	text := withLineFeeds(strings.TrimPrefix(string(file.data), "\ufeff"))
+	if at := strings.IndexRune(text, utf8.RuneError); !canHoldAnyRune && at >= 0 {
 		return "", errorAt(file.name, lineAt(text, at), "a character is damaged or in another encoding: %s", encodingHint)
 	}
 	return text, nil
+}
+
+// withLineFeeds also knows CR CR LF, which comes of converting a file twice,
+// and the lone CR of old Macs where it is the rule.
+func withLineFeeds(text string) string {
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
+	if strings.Count(text, "\r") > strings.Count(text, "\n") {
+		return strings.ReplaceAll(text, "\r", "\n")
+	}
+	return text
 }
 
 // encodingOf returns nil for UTF-8.
@@ -76,7 +85,7 @@ func encodingOf(file source, options Options) (encoding.Encoding, error) {
 	zeros := bytes.Count(file.data, []byte{0})
 	valid := utf8.Valid(file.data)
 	switch {
-	case bytes.HasPrefix(file.data, []byte("%PDF-")):
+	case bytes.HasPrefix(file.data, []byte("%PDF-")) && (!valid || bytes.Contains(file.data, []byte("\nendobj"))):
 	case valid && zeros <= len(file.data)/4:
 		return nil, nil
 	case named != nil:
@@ -119,43 +128,53 @@ func unmarkedUTF16(data []byte) encoding.Encoding {
 	return nil
 }
 
-// guessCodePage accepts as Windows-1252 what reads like a Western language: its
-// accented letters stand mostly alone. Other scripts, and UTF-8 with a stray
-// byte, would be misread.
+// guessCodePage accepts as Windows-1252 only what reads like a Western language.
 func guessCodePage(file source, options Options) (encoding.Encoding, error) {
-	var high, run, inLongRuns int
-	first, someUTF8 := -1, false
-	for at, b := range file.data {
-		if b < utf8.RuneSelf {
-			run = 0
-			continue
-		}
-		high++
-		if run++; run >= 3 {
-			inLongRuns++
-		}
-		r, size := utf8.DecodeRune(file.data[at:])
-		// A longer sequence, or a Latin letter, is rarely valid by chance.
-		someUTF8 = someUTF8 || size > 2 || size == 2 && r < 0x180
-		if first < 0 && size == 1 && !continuesRune(file.data, at) {
-			first = at
-		}
-	}
-	line := 1 + bytes.Count(file.data[:first], []byte("\n"))
-	if someUTF8 || inLongRuns*8 > high {
-		return nil, errorAt(file.name, line, "byte 0x%X is not UTF-8, and the file does not look like Windows-1252: %s", file.data[first], encodingHint)
+	first, mixed := inspectUTF8(file.data)
+	line, found := 1+bytes.Count(file.data[:first], []byte("\n")), file.data[first]
+	if mixed || hasOtherScript(file.data) {
+		return nil, errorAt(file.name, line, "byte 0x%X is not UTF-8, and the file does not look like Windows-1252: %s", found, encodingHint)
 	}
 	options.notify("%s: not UTF-8, so read as Windows-1252, in which byte 0x%X is %q; if that is wrong, use --encoding",
-		place(file.name, line), file.data[first], charmap.Windows1252.DecodeByte(file.data[first]))
+		place(file.name, line), found, charmap.Windows1252.DecodeByte(found))
 	return charmap.Windows1252, nil
 }
 
-// continuesRune reports whether a byte is inside a valid UTF-8 sequence.
-func continuesRune(data []byte, at int) bool {
-	for back := 1; back < utf8.UTFMax && back <= at; back++ {
-		if _, size := utf8.DecodeRune(data[at-back:]); size > back {
-			return true
+// inspectUTF8 finds the first invalid byte, and whether other parts are UTF-8.
+// Windows-1252 can be valid by chance, as in "é\u00a0»", but hardly ever spells
+// a Latin letter or punctuation that way.
+func inspectUTF8(data []byte) (firstInvalid int, mixed bool) {
+	var valid, invalid int
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		switch {
+		case size > 1:
+			valid++
+			mixed = mixed || r < 0x180 || r >= 0x2000 && r < 0x2100
+		case r == utf8.RuneError:
+			if invalid++; invalid == 1 {
+				firstInvalid = at
+			}
+		}
+		at += size
+	}
+	return firstInvalid, mixed || valid > invalid
+}
+
+// hasOtherScript goes by long runs of letters outside ASCII. In Western
+// languages they stand alone or in twos.
+func hasOtherScript(data []byte) bool {
+	var letters, run, inLongRuns int
+	for _, b := range data {
+		switch {
+		case b < utf8.RuneSelf:
+			run = 0
+		case !strings.ContainsRune("\u00a0«»€£…‘’“”„•–—°¡¿", charmap.Windows1252.DecodeByte(b)):
+			letters++
+			if run++; run >= 3 {
+				inLongRuns++
+			}
 		}
 	}
-	return false
+	return inLongRuns*8 > letters
 }

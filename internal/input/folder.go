@@ -22,7 +22,7 @@ func readFolder(folder string, options Options) (*List, error) {
 	list.folder = true
 	var skipped []string
 	for _, name := range names {
-		item, err := fileItem(list.pathOf(name), name, options)
+		item, err := fileItem(list.pathOf(name), strings.ToValidUTF8(name, "?"), options)
 		switch {
 		case errors.Is(err, errBinary), err == nil && item.Text == "":
 			skipped = append(skipped, name)

@@ -17,7 +17,7 @@ func withHeader(name string, grid rows, want purpose, options Options) (*table, 
 		return nil, errEmpty(name)
 	}
 	if want.isData != nil && want.countExpected(first[0]) == 0 && want.isData(first[0]) {
-		columns, _ := columnNames(row{}, first[0].width(), want)
+		columns, _ := columnNames(row{}, max(first[0].width(), min(first[0].span, maxColumns)), want)
 		return &table{name: name, columns: columns, rows: within(name, len(columns), grid)}, nil
 	}
 	at := findHeader(first, want)
@@ -38,11 +38,11 @@ func withHeader(name string, grid rows, want purpose, options Options) (*table, 
 	if at > 0 {
 		options.notify("%s: the header is here; what stands above it is left out", place(name, header.line))
 	}
-	columns, err := columnNames(header, header.width(), want)
+	columns, err := columnNames(header, max(header.width(), min(header.span, maxColumns)), want)
 	if err != nil {
 		return nil, errorAt(name, header.line, "%w", err)
 	}
-	return &table{name: name, columns: columns, headerLine: header.line, rows: within(name, len(columns), after(header.line, grid))}, nil
+	return &table{name: name, columns: columns, headerLine: header.line, rows: within(name, len(columns), skip(at+1, grid))}, nil
 }
 
 // findHeader passes over titles, notes and the names of groups of columns. They
@@ -56,26 +56,46 @@ func findHeader(first []row, want purpose) int {
 	usual := slices.Sorted(slices.Values(sizes))[len(sizes)/2]
 	widestAbove := 0
 	for at, r := range first {
-		apart := at > 0 && r.line > first[at-1].line+1 && !spansLines(first[at-1])
-		if want.countExpected(r) > 0 && (sizes[at] > widestAbove || apart && sizes[at] >= usual) {
+		if want.countExpected(r) > 0 && (sizes[at] > widestAbove || sizes[at] >= usual && startsTable(first, at)) {
 			return at
 		}
 		if !isNote(r) {
 			widestAbove = max(widestAbove, sizes[at])
 		}
+		if lacksFirstName(r, usual) {
+			widestAbove = max(widestAbove, usual)
+		}
 	}
 	for at, r := range first {
-		// A column of row labels often has no name.
-		unnamedFirst := sizes[at] == usual-1 && r.cells[0].Column == 1 && r.width() == usual
-		if !isNote(r) && (sizes[at] >= usual || unnamedFirst || sizes[at] > 1 && sizes[at] == r.width() && isFamiliar(r, want)) {
+		if !isNote(r) && (sizes[at] >= usual || lacksFirstName(r, usual) || sizes[at] > 1 && sizes[at] == r.width() && isFamiliar(r, want)) {
 			return at
 		}
 	}
 	return 0
 }
 
-func spansLines(r row) bool {
-	return slices.ContainsFunc(r.cells, func(cell Cell) bool { return strings.Contains(cell.Text, "\n") })
+// lacksFirstName knows a header above a column of row labels.
+func lacksFirstName(r row, width int) bool {
+	return len(r.cells) == width-1 && r.cells[0].Column == 1 && r.width() == width
+}
+
+// startsTable reports whether a row has a gap above it but not below, and reads
+// like a header: no cell is a number, or comes again in its column.
+func startsTable(first []row, at int) bool {
+	if at == 0 || !followsGap(first, at) || at+1 < len(first) && followsGap(first, at+1) {
+		return false
+	}
+	return !slices.ContainsFunc(first[at].cells, func(cell Cell) bool {
+		return isMeasure(cell) || slices.ContainsFunc(first, func(r row) bool { return r.line != first[at].line && r.text(cell.Column) == cell.Text })
+	})
+}
+
+func followsGap(first []row, at int) bool {
+	end := first[at-1].line
+	for _, cell := range first[at-1].cells {
+		end += strings.Count(cell.Text, "\n")
+	}
+	return first[at].line > end+1
 }
 
 // isNote knows "# a comment" and "Exported:,today".
@@ -155,7 +175,7 @@ func onlyColumn(name string, grid rows) rows {
 			}
 			cell := r.cells[0]
 			cell.Column = 0
-			if !yield(row{r.line, []Cell{cell}}, nil) {
+			if !yield(row{line: r.line, cells: []Cell{cell}}, nil) {
 				return
 			}
 		}

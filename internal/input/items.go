@@ -32,7 +32,7 @@ func ReadItems(path string, options Options) (*List, error) {
 		return nil, err
 	}
 	if len(list.Items) == 0 {
-		return nil, errorAt(t.name, max(1, t.headerLine), "the file is empty of items")
+		return nil, errorAt(t.name, max(1, t.headerLine), "there are no items: the table is empty")
 	}
 	return list, nil
 }

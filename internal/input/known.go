@@ -23,7 +23,7 @@ func (l *List) ReadKnown(path string, options Options) ([]Comparison, error) {
 	want := purpose{
 		headers:  foldAll("winner", "loser", "left", "right", "model_a", "model_b", options.WinnerColumn, options.LoserColumn, options.LeftColumn, options.RightColumn),
 		wrappers: []string{"known", "answers", "comparisons"},
-		isData:   func(r row) bool { return r.width() == 2 && l.isPair(r) },
+		isData:   func(r row) bool { return r.width() == 2 && l.has(r.id(0)) && l.has(r.id(1)) },
 	}
 	want.format = func(file source, text string) string {
 		isRelation := func(line string) bool { _, err := l.relation(line); return err == nil }
@@ -37,9 +37,6 @@ func (l *List) ReadKnown(path string, options Options) ([]Comparison, error) {
 	}
 	return l.readEach(path, want, options, l.comparisons)
 }
-
-// isPair knows a row of two ids. "a,b" is one, unless a third column follows.
-func (l *List) isPair(r row) bool { return l.has(r.id(0)) && l.has(r.id(1)) }
 
 // resultFormat goes by content before extension, since `ranq rank > best.csv`
 // writes plain lines. It returns "" if neither decides.

@@ -43,6 +43,9 @@ func (l *List) orderColumn(t *table) int {
 	if t.columns == nil {
 		return 0
 	}
+	if t.aligned {
+		return t.find("id")
+	}
 	var candidates []int
 	if t.verbatim && t.find("rank") >= 0 {
 		candidates = append(candidates, t.find("id")) // as in every JSON result
@@ -85,6 +88,9 @@ type orderReader struct {
 }
 
 func (l *List) order(t *table, options Options) ([]Comparison, error) {
+	if _, err := findPairColumns(t, Options{}); err == nil && t.find("rank") < 0 && (t.aligned || FindColumn(l.Columns, "winner") < 0) {
+		return nil, errorAt(t.name, t.headerLine, "the file holds comparisons, not an order: give it to --known")
+	}
 	reader := orderReader{list: l, table: t, id: l.orderColumn(t), rank: t.find("rank"), unsettled: t.find("unsettled"), lineOf: map[int]int{}}
 	if FindColumn(l.Columns, "rank") >= 0 {
 		reader.rank = -1 // it may be the user's own, and mean anything

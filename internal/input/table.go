@@ -13,6 +13,8 @@ import (
 type row struct {
 	line  int
 	cells []Cell
+	// span counts a grid row's cells, the empty ones too.
+	span int
 }
 
 // text returns "" for an empty cell, and for column -1.
@@ -39,7 +41,7 @@ func (r row) id(column int) string {
 // width counts the columns up to the last cell.
 func (r row) width() int { return r.cells[len(r.cells)-1].Column + 1 }
 
-func (r row) clone() row { return row{r.line, slices.Clone(r.cells)} }
+func (r row) clone() row { return row{r.line, slices.Clone(r.cells), r.span} }
 
 // rows yields the rows that are not empty, and ends after an error. It can be
 // run many times. A row's cells are only valid until the next row.
@@ -70,6 +72,8 @@ type table struct {
 	semicolons bool
 	// verbatim marks JSON, where ranq writes ids without escaping them.
 	verbatim bool
+	// aligned marks a table that ranq printed.
+	aligned bool
 }
 
 // find returns the column with the first of the names that is there, or -1.
@@ -151,11 +155,12 @@ func cutAligned(line string) (cell, rest string) {
 	return cell, trim(rest)
 }
 
-// after leaves out the rows up to a line.
-func after(line int, all rows) rows {
+// skip leaves out the first rows.
+func skip(count int, all rows) rows {
 	return func(yield func(row, error) bool) {
+		seen := 0
 		for r, err := range all {
-			if (err != nil || r.line > line) && !yield(r, err) {
+			if seen++; (err != nil || seen > count) && !yield(r, err) {
 				return
 			}
 		}

@@ -20,9 +20,10 @@ func FoldName(name string) string {
 	}, norm.NFKC.String(name))
 }
 
-// idKey returns the form in which ids are compared.
+// idKey returns the form in which ids are compared: without the differences
+// that nobody can see.
 func idKey(id string) string {
-	return strings.ReplaceAll(compose(trim(id)), "\r\n", "\n")
+	return strings.ReplaceAll(strings.ReplaceAll(compose(trim(id)), "\r\n", "\n"), "\u00a0", " ")
 }
 
 func compose(text string) string { return norm.NFC.String(text) }

@@ -18,11 +18,12 @@ type sheet struct {
 	name  string
 	grid  []row
 	cells int
+	width int
 }
 
 func (s sheet) rows(yield func(row, error) bool) {
 	for _, r := range s.grid {
-		if !yield(r, nil) {
+		if r.span = s.width; !yield(r, nil) {
 			return
 		}
 	}
@@ -130,7 +131,8 @@ func readSheet(book *excelize.File, name string) (sheet, error) {
 			return sheet{}, fmt.Errorf("row %d: the sheet passes the limit of %d rows or %d MiB", line, excelize.TotalRows, maxFileBytes>>20)
 		}
 		if len(cells) > 0 {
-			read.grid, read.cells = append(read.grid, row{line, cells}), read.cells+len(cells)
+			read.grid, read.cells = append(read.grid, row{line: line, cells: cells}), read.cells+len(cells)
+			read.width = max(read.width, len(texts))
 		}
 	}
 	return read, errors.Join(shown.Error(), shown.Close(), stored.Close())
