@@ -79,6 +79,23 @@ func TestWithAgreesWithCheckingEachArc(t *testing.T) {
 	}
 }
 
+func TestContradictionsOfAChainDoNotEachWalkIt(t *testing.T) {
+	const items = 20_000
+	g, rng, walked := NewGrowing(Empty(items)), sim.Rand(1), 0
+	for v := range int32(items - 1) {
+		g.Add(Arc{v, v + 1})
+	}
+	for range items {
+		if arc := (Arc{items/2 + rng.Int32N(items/2), rng.Int32N(items / 2)}); g.Add(arc) {
+			t.Fatalf("took %v", arc)
+		}
+		walked += len(g.forward.reached) + len(g.backward.reached)
+	}
+	if walked > 200*items {
+		t.Errorf("each contradiction reached %d items", walked/items)
+	}
+}
+
 func TestLineRelabelsACrowdedPlace(t *testing.T) {
 	empty := Empty(2000)
 	l := newLine(empty.Order())

@@ -25,8 +25,10 @@ type adaptive struct {
 	graph *dag.Graph
 	top   int
 
-	left, right []int32
-	inRow       int
+	// place is where each item first stood, and lastBetter the last place of a known better, or none.
+	place, lastBetter []int32
+	left, right       []int32
+	inRow             int
 	// beatsRight holds the outcome against an item's right neighbour, unless it is unmet.
 	beatsRight, unmet []bool
 	// due lists the unmet items.
@@ -43,11 +45,18 @@ func newAdaptive(g *dag.Graph, top int) machine {
 	s := &adaptive{
 		graph: g, top: top, inRow: n,
 		left: slices.Repeat([]int32{none}, n), right: slices.Repeat([]int32{none}, n),
+		place: make([]int32, n), lastBetter: slices.Repeat([]int32{none}, n),
 		beatsRight: make([]bool, n), unmet: make([]bool, n),
 	}
 	row := nearInputOrder(g)
-	for i := 1; i < n; i++ {
-		s.adjoin(row[i-1], row[i])
+	for i, v := range row {
+		s.place[v] = int32(i)
+		for _, w := range g.Worse(int(v)) {
+			s.lastBetter[w] = int32(i)
+		}
+		if i > 0 {
+			s.adjoin(row[i-1], v)
+		}
 	}
 	return s
 }
@@ -81,7 +90,8 @@ func (s *adaptive) adjoin(left, right int32) {
 
 func (s *adaptive) next(batch []duel) []duel {
 	for _, v := range s.due {
-		known := s.graph.Has(int(v), int(s.right[v]))
+		// v beats all that stood between it and its neighbour, so any known better from v on will do.
+		known := s.lastBetter[s.right[v]] >= s.place[v]
 		batch = append(batch, duel{a: v, b: s.right[v], decided: known, aWins: known})
 	}
 	if len(batch) > 0 {

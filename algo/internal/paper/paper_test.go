@@ -139,3 +139,18 @@ func BenchmarkPlanners(b *testing.B) {
 		})
 	}
 }
+
+func TestAdaptiveDoesNotAskWhatIsKnownAfterAWrongAnswer(t *testing.T) {
+	// Once 1 and 2 have left the row, 0 stands beside 3, which it is known to beat through 1.
+	known := []plan.Comparison{{Winner: 0, Loser: 1}, {Winner: 1, Loser: 3}}
+	p, _ := NewAdaptive(plan.Problem{Items: 4, Top: 4, Known: known})
+	_, err := sim.Run(p, func(pair plan.Pair) plan.Answer {
+		if pair.Sorted() == (plan.Pair{A: 0, B: 3}) {
+			t.Errorf("asked %v", pair)
+		}
+		return sim.Truthful([]int{0, 3, 2, 1})(pair)
+	}, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+}
