@@ -1,0 +1,138 @@
+// Package bus carries questions and answers on two JetStream work queues.
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	// QuestionAckWait is how long a silent judge keeps a question from the others.
+	QuestionAckWait = 10 * time.Second
+	// AnswerAckWait is how long a dead worker keeps an answer from the others.
+	AnswerAckWait = 5 * time.Second
+	// RepeatWindow is how long NATS drops a second publishing of one generation of a question.
+	RepeatWindow = time.Minute
+	// PrivatePrefix starts the name of an oracle whose consumer NATS removes when its judges are gone.
+	PrivatePrefix = "private-"
+
+	privateLife    = 5 * time.Minute
+	requestTimeout = 3 * time.Second
+)
+
+// Options says where and how the streams are kept.
+type Options struct {
+	Prefix string
+	// Replicas is the least number of copies of each stream.
+	Replicas int
+	// Memory keeps new streams off the disk.
+	Memory bool
+}
+
+// Bus is one installation's streams.
+type Bus struct {
+	conn    *nats.Conn
+	js      jetstream.JetStream
+	options Options
+}
+
+// New uses the subjects and streams that start with the prefix. It sends nothing.
+func New(conn *nats.Conn, options Options) (*Bus, error) {
+	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout),
+		jetstream.WithPublishAsyncTimeout(requestTimeout), jetstream.WithPublishAsyncMaxPending(1<<20))
+	if err != nil {
+		return nil, fmt.Errorf("nats: %w", err)
+	}
+	return &Bus{conn: conn, js: js, options: options}, nil
+}
+
+// Close ends the bus's subscription, and leaves the connection open.
+func (b *Bus) Close() { b.js.CleanupPublisher() }
+
+// Closed reports that the connection has ended for good.
+func (b *Bus) Closed() bool { return b.conn.IsClosed() }
+
+// Flush waits briefly until the server has all that was sent, such as acknowledgements.
+func (b *Bus) Flush() {
+	if b.conn.IsConnected() {
+		_ = b.conn.FlushTimeout(time.Second) // What is lost is delivered again.
+	}
+}
+
+func (b *Bus) questionsStream() string { return b.options.Prefix + "_questions" }
+func (b *Bus) answersStream() string   { return b.options.Prefix + "_answers" }
+
+func (b *Bus) questionSubject(oracle, id string) string {
+	return b.options.Prefix + ".questions." + oracle + "." + id
+}
+
+func (b *Bus) answerSubject(id string) string { return b.options.Prefix + ".answers." + id }
+
+// QuestionID returns the id in a question's subject.
+func (b *Bus) QuestionID(oracle, subject string) string {
+	return strings.TrimPrefix(subject, b.questionSubject(oracle, ""))
+}
+
+// AnswerID returns the id in an answer's subject.
+func (b *Bus) AnswerID(subject string) string {
+	return strings.TrimPrefix(subject, b.answerSubject(""))
+}
+
+// Ensure creates the streams that are missing. It changes an existing one only
+// to add replicas, so that what an operator has set stays.
+func (b *Bus) Ensure(ctx context.Context) error {
+	common := jetstream.StreamConfig{
+		Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew, Replicas: max(1, b.options.Replicas),
+	}
+	if b.options.Memory {
+		common.Storage = jetstream.MemoryStorage
+	}
+	answers, questions := common, common
+	answers.Name, answers.Subjects = b.answersStream(), []string{b.answerSubject(">")}
+	questions.Name, questions.Subjects = b.questionsStream(), []string{b.options.Prefix + ".questions.>"}
+	// A question has a subject of its own, so it is refused while it is queued or held.
+	questions.MaxMsgsPerSubject, questions.DiscardNewPerSubject, questions.Duplicates = 1, true, RepeatWindow
+	for _, config := range []jetstream.StreamConfig{answers, questions} {
+		if err := b.ensureStream(ctx, config); err != nil {
+			return fmt.Errorf("nats: set up the stream %s: %w", config.Name, err)
+		}
+	}
+	return nil
+}
+
+func (b *Bus) ensureStream(ctx context.Context, config jetstream.StreamConfig) error {
+	stream, err := b.js.Stream(ctx, config.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		if _, err = b.js.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+			return nil
+		}
+	}
+	if errors.Is(err, nats.ErrNoResponders) {
+		return fmt.Errorf("is JetStream enabled on the server? %w", err)
+	}
+	if err != nil || stream == nil {
+		return err
+	}
+	if current := stream.CachedInfo().Config; current.Replicas < config.Replicas {
+		current.Replicas = config.Replicas
+		_, err = b.js.UpdateStream(ctx, current)
+	}
+	return err
+}
+
+// Ping reports whether JetStream answers.
+func (b *Bus) Ping(ctx context.Context) error {
+	if !b.conn.IsConnected() {
+		return errors.New("nats: not connected")
+	}
+	if _, err := b.js.AccountInfo(ctx); err != nil {
+		return fmt.Errorf("nats: %w", err)
+	}
+	return nil
+}

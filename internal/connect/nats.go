@@ -1,0 +1,62 @@
+package connect
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/ranq/ranq/internal/config"
+)
+
+// NATS connects, and from then on reconnects without limit. A patient
+// connection does not fail if NATS is down now, but keeps trying.
+func NATS(settings config.NATS, patient bool, logger *slog.Logger) (*nats.Conn, error) {
+	for server := range strings.SplitSeq(settings.URL, ",") {
+		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
+			server = "nats://" + server
+		}
+		if parsed, err := url.Parse(server); err != nil || parsed.Host == "" || strings.Trim(parsed.Path, "/") != "" && !strings.HasPrefix(parsed.Scheme, "ws") {
+			return nil, errors.New("RANQ_NATS_URL is not a NATS URL: write nats://host:4222, with commas between servers, and percent-encode a password in it")
+		}
+	}
+	options := []nats.Option{
+		nats.Name("ranq"), nats.MaxReconnects(-1), nats.ReconnectWait(500 * time.Millisecond), nats.RetryOnFailedConnect(patient),
+		// The default takes minutes to notice a connection that has gone silent.
+		nats.PingInterval(4 * time.Second), nats.MaxPingsOutstanding(2), nats.IgnoreAuthErrorAbort(),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+			if err != nil {
+				logger.Warn("lost the connection to NATS", "error", err)
+			}
+		}),
+		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("connected to NATS again") }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			logger.Warn("NATS reports an error", "error", err)
+		}),
+	}
+	if settings.Username != "" || settings.Password != "" {
+		options = append(options, nats.UserInfo(settings.Username, settings.Password))
+	}
+	if settings.Token != "" {
+		options = append(options, nats.Token(settings.Token))
+	}
+	if settings.CredsFile != "" {
+		options = append(options, nats.UserCredentials(settings.CredsFile))
+	}
+	files, err := tlsConfig("RANQ_NATS", settings.TLS)
+	if err != nil {
+		return nil, err
+	}
+	if files != nil {
+		options = append(options, nats.Secure(files))
+	}
+	conn, err := nats.Connect(settings.URL, options...)
+	if err != nil {
+		return nil, fmt.Errorf("cannot connect to the NATS of RANQ_NATS_URL: %w", err)
+	}
+	return conn, nil
+}

@@ -1,0 +1,161 @@
+package testkit
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"sync"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+	"github.com/redis/go-redis/v9"
+
+	"github.com/ranq/ranq/internal/bus"
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/name"
+	"github.com/ranq/ranq/internal/store"
+	"github.com/ranq/ranq/oracle"
+	"github.com/ranq/ranq/scheduler"
+	"github.com/ranq/ranq/worker"
+)
+
+// System is an installation with its own servers, and as yet no worker or judge.
+type System struct {
+	RedisURL, NATSURL string
+	Redis             redis.UniversalClient
+	NATS              *nats.Conn
+	Client            *scheduler.Client
+	Desk              *desk.Desk
+	t                 testing.TB
+}
+
+// NewSystem starts Redis and NATS.
+func NewSystem(t testing.TB) *System {
+	t.Helper()
+	redisURL, natsURL := Redis(t), NATS(t)
+	system := SystemOn(t, RedisClient(t, redisURL), NATSClient(t, natsURL))
+	system.RedisURL, system.NATSURL = redisURL, natsURL
+	return system
+}
+
+// SystemOn uses the given clients.
+func SystemOn(t testing.TB, client redis.UniversalClient, conn *nats.Conn) *System {
+	t.Helper()
+	jobs, err := scheduler.NewClient(client, scheduler.Options{})
+	Must(t, err)
+	streams, err := bus.New(conn, bus.Options{Prefix: name.DefaultPrefix})
+	Must(t, err)
+	return &System{
+		Redis: client, NATS: conn, Client: jobs, t: t,
+		Desk: &desk.Desk{Store: store.New(client, name.DefaultPrefix), Bus: streams, Metrics: metrics.NewProcess(nil)},
+	}
+}
+
+// Env returns the variables that point a ranq process at a NewSystem.
+func (s *System) Env() []string {
+	return []string{"RANQ_REDIS_URL=" + s.RedisURL, "RANQ_NATS_URL=" + s.NATSURL}
+}
+
+// Background runs a function until stop is called or the test ends. Its error fails the test.
+func Background(t testing.TB, run func(context.Context) error) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	ended := make(chan error, 1)
+	go func() { ended <- run(ctx) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
+	})
+	t.Cleanup(stop)
+	return stop
+}
+
+// Logger writes to the test's output.
+func Logger(t testing.TB) *slog.Logger {
+	return slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+}
+
+// Worker runs a worker in this process.
+func (s *System) Worker(options worker.Options) (stop func()) {
+	if options.Logger == nil {
+		options.Logger = Logger(s.t)
+	}
+	return Background(s.t, func(ctx context.Context) error { return worker.Run(ctx, s.Redis, s.NATS, options) })
+}
+
+// Judge serves an oracle in this process.
+func (s *System) Judge(oracleName string, judge oracle.JudgeFunc) (stop func()) {
+	options := oracle.Options{Logger: Logger(s.t), Drain: -1}
+	return Background(s.t, func(ctx context.Context) error { return oracle.Serve(ctx, s.NATS, oracleName, judge, options) })
+}
+
+// Submit starts a job, and returns its id.
+func (s *System) Submit(spec scheduler.Spec) string {
+	s.t.Helper()
+	status, err := s.Client.Submit(Context(s.t), spec)
+	Must(s.t, err)
+	return status.ID
+}
+
+// Await waits until a job's status meets a condition, and returns that status.
+func (s *System) Await(id, what string, holds func(scheduler.Status) bool) (status scheduler.Status) {
+	s.t.Helper()
+	Eventually(s.t, what, func() bool {
+		var err error
+		status, err = s.Client.Get(s.t.Context(), id)
+		Must(s.t, err)
+		return holds(status)
+	})
+	return status
+}
+
+// Finish waits for a job of Items, and checks that it is done with the best count of them in order.
+func (s *System) Finish(id string, count int) scheduler.Status {
+	s.t.Helper()
+	status, err := s.Client.Wait(Context(s.t), id)
+	Must(s.t, err)
+	CheckOrder(s.t, status, count)
+	return status
+}
+
+// Items returns shuffled items whose text is a number, and field "value" its negative. The
+// lower number is better, and the item i0 is the best.
+func Items(count int, seed uint64) []oracle.Item {
+	items := make([]oracle.Item, count)
+	for i, rank := range rand.New(rand.NewPCG(seed, 0)).Perm(count) {
+		items[i] = oracle.Item{ID: fmt.Sprint("i", rank), Text: strconv.Itoa(rank), Fields: map[string]string{"value": strconv.Itoa(-rank)}}
+	}
+	return items
+}
+
+// Truthful judges Items rightly. So does the judge column:value.
+func Truthful(_ context.Context, question oracle.Question) (oracle.Answer, error) {
+	a, _ := strconv.Atoi(question.A.Text)
+	b, _ := strconv.Atoi(question.B.Text)
+	if a < b {
+		return oracle.Answer{ID: question.ID, Winner: oracle.A}, nil
+	}
+	return oracle.Answer{ID: question.ID, Winner: oracle.B}, nil
+}
+
+// CheckOrder checks that a ranking of Items is the best count of them, settled and in order.
+func CheckOrder(t testing.TB, status scheduler.Status, count int) {
+	t.Helper()
+	var got, want []string
+	for _, ranked := range status.Ranking {
+		if !ranked.Unsettled {
+			got = append(got, ranked.ID)
+		}
+	}
+	for rank := range count {
+		want = append(want, fmt.Sprint("i", rank))
+	}
+	if !slices.Equal(got, want) || len(status.Ranking) != count {
+		t.Fatalf("the job %s is %s with %d ranked, and the settled order %v; want i0 to i%d", status.ID, status.State, len(status.Ranking), got, count-1)
+	}
+}

@@ -1,0 +1,169 @@
+package oracle
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"golang.org/x/time/rate"
+
+	"github.com/ranq/ranq/internal/bus"
+	"github.com/ranq/ranq/internal/name"
+)
+
+// Options configures Serve. The zero value works.
+type Options struct {
+	// Prefix tells installations on one NATS apart. The default is "ranq".
+	Prefix string
+	// Concurrency is the most questions that the judge has at once. The default is 16.
+	Concurrency int
+	// Name goes on the answers in which the judge has not named itself.
+	Name string
+	// Drain is how long questions in hand may take once Serve is stopping, before
+	// they are handed back. The default is 20 s; a negative one does not wait.
+	Drain time.Duration
+	// Logger is slog's default if nil.
+	Logger *slog.Logger
+}
+
+const (
+	fetchWait  = 2 * time.Second
+	retryPause = 250 * time.Millisecond
+)
+
+// Serve puts an oracle's questions to a judge until ctx ends, and then returns
+// nil; or until the judge reports ErrStop, and returns that. Any number of
+// processes may serve one oracle, and each question goes to one of them.
+//
+// Serve takes only as many questions as it can start, keeps a slow one alive,
+// and lets go of a question only once NATS has stored its answer. It outlasts
+// outages of NATS, so conn should reconnect without limit.
+func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, options Options) error {
+	prefix, err := name.Prefix(options.Prefix)
+	if err := cmp.Or(err, name.Check("the oracle's name", oracle)); err != nil {
+		return err
+	}
+	if options.Concurrency < 0 {
+		return fmt.Errorf("the concurrency is %d; it must be 1 or more", options.Concurrency)
+	}
+	s := &server{
+		judge: judge, name: options.Name, logger: cmp.Or(options.Logger, slog.Default()), complaints: rate.NewLimiter(1, 20),
+		busy: make(chan struct{}, cmp.Or(options.Concurrency, 16)), hand: newHand(),
+	}
+	if s.bus, err = bus.New(conn, bus.Options{Prefix: prefix}); err != nil {
+		return err
+	}
+	defer s.bus.Close()
+
+	// Taking ends first, then judging, and last the sending of what was paid for.
+	taking, stopTaking := context.WithCancelCause(ctx)
+	judging, stopJudging := context.WithCancel(context.WithoutCancel(ctx))
+	sending, stopSending := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopTaking(nil)
+	defer stopJudging()
+	defer stopSending()
+	s.stop, s.judging, s.sending = stopTaking, judging, sending
+
+	s.take(taking, s.bus.Questions(oracle))
+	drain := max(cmp.Or(options.Drain, 20*time.Second), 0)
+	defer time.AfterFunc(drain, stopJudging).Stop()
+	defer time.AfterFunc(drain+sendGrace, stopSending).Stop()
+	s.working.Wait()
+	s.bus.Flush()
+	if cause := context.Cause(taking); errors.Is(cause, ErrStop) || errors.Is(cause, nats.ErrConnectionClosed) {
+		return cause
+	}
+	return nil
+}
+
+type server struct {
+	judge      Judge
+	name       string
+	bus        *bus.Bus
+	logger     *slog.Logger
+	complaints *rate.Limiter
+
+	judging, sending context.Context
+	stop             context.CancelCauseFunc
+	// busy has an entry for each question in hand or being fetched.
+	busy    chan struct{}
+	hand    *hand
+	working sync.WaitGroup
+}
+
+// take fetches questions for the free places until ctx ends.
+func (s *server) take(ctx context.Context, inbox *bus.Inbox) {
+	for ctx.Err() == nil {
+		places := s.reserve(ctx)
+		if places == 0 {
+			return
+		}
+		taken, err := s.fetch(ctx, inbox, places)
+		for range places - taken {
+			<-s.busy
+		}
+		if err != nil && s.bus.Closed() {
+			s.stop(nats.ErrConnectionClosed)
+		} else if err != nil && ctx.Err() == nil {
+			s.complain("cannot fetch questions; trying again", err)
+			sleep(ctx, retryPause)
+		}
+	}
+}
+
+// reserve waits for a free place, and takes all that there are.
+func (s *server) reserve(ctx context.Context) (places int) {
+	select {
+	case s.busy <- struct{}{}:
+	case <-ctx.Done():
+		return 0
+	}
+	for places = 1; len(s.busy) < cap(s.busy); places++ {
+		s.busy <- struct{}{}
+	}
+	return places
+}
+
+func (s *server) fetch(ctx context.Context, inbox *bus.Inbox, places int) (taken int, err error) {
+	ackWait, err := inbox.Open(ctx)
+	if err != nil {
+		return 0, err
+	}
+	messages, done, err := inbox.Fetch(ctx, places, fetchWait)
+	if err != nil {
+		return 0, err
+	}
+	for message := range messages {
+		if ctx.Err() != nil {
+			_ = message.Nak()
+			continue
+		}
+		taken++
+		s.working.Go(func() {
+			defer func() { <-s.busy }()
+			s.handle(message, ackWait)
+		})
+	}
+	return taken, done()
+}
+
+func (s *server) complain(message string, err error) {
+	if s.complaints.Allow() {
+		s.logger.Warn(message, "error", err)
+	}
+}
+
+// sleep reports false if ctx ended first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

@@ -1,0 +1,210 @@
+package scheduler
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/ranq/ranq/algo"
+	"github.com/ranq/ranq/internal/engine"
+	"github.com/ranq/ranq/internal/name"
+	"github.com/ranq/ranq/internal/store"
+)
+
+// draft checks a spec, and puts it in its stored form.
+func (s Spec) draft() (store.Draft, error) {
+	draft := store.Draft{
+		Job: cmp.Or(s.ID, name.Random(16)), Oracle: cmp.Or(s.Oracle, DefaultOracle), Budget: s.Budget, Deadline: s.Deadline,
+		Settings: store.Settings{
+			Criterion: s.Criterion, Items: len(s.Items), Top: s.Top, Algorithm: cmp.Or(s.Algorithm, string(algo.Auto)),
+			Parallel: cmp.Or(s.Parallel, DefaultParallel), BothOrders: s.BothOrders, Seed: s.Seed,
+		},
+	}
+	if err := cmp.Or(name.Check("id", draft.Job), name.Check("oracle", draft.Oracle)); err != nil {
+		return draft, errorOf(ErrInvalid, "%v", err)
+	}
+	if err := s.checkNumbers(draft.Settings); err != nil {
+		return draft, err
+	}
+	indexes, err := s.indexItems()
+	if err != nil {
+		return draft, err
+	}
+	if draft.Items, err = s.encodeItems(); err != nil {
+		return draft, err
+	}
+	if draft.Known.Known, err = resolve("known", s.Known, indexes); err != nil {
+		return draft, err
+	}
+	if draft.Known.Prior, err = resolve("prior_answers", s.PriorAnswers, indexes); err != nil {
+		return draft, err
+	}
+	// The digest is of what was asked for, so it comes before "auto" is resolved.
+	draft.Digest = digest(draft)
+	return draft, s.chooseAlgorithm(&draft)
+}
+
+func (s Spec) checkNumbers(settings store.Settings) error {
+	switch {
+	case len(s.Items) == 0:
+		return errorOf(ErrInvalid, "items is empty: there is nothing to rank")
+	case len(s.Items) > MaxItems:
+		return errorOf(ErrTooLarge, "there are %d items; the most is %d", len(s.Items), MaxItems)
+	case len(s.Criterion) > MaxCriterionBytes:
+		return errorOf(ErrTooLarge, "the criterion has %d bytes; the most is %d", len(s.Criterion), MaxCriterionBytes)
+	case s.Top < 0:
+		return errorOf(ErrInvalid, "top is %d; it must be 1 or more, or 0 for all items", s.Top)
+	case s.Parallel < -1:
+		return errorOf(ErrInvalid, "parallel is %d; it must be 1 or more, or -1 for no limit", s.Parallel)
+	case s.Budget < 0:
+		return errorOf(ErrInvalid, "budget is %d; it must be 1 or more, or 0 for none", s.Budget)
+	case s.Deadline.Year() > 9999:
+		return errorOf(ErrInvalid, "the deadline is after the year 9999")
+	case !slices.Contains(algo.Algorithms(), algo.Algorithm(settings.Algorithm)):
+		return errorOf(ErrInvalid, "there is no algorithm %.40q; choose from %v", s.Algorithm, algo.Algorithms())
+	}
+	return nil
+}
+
+func (s Spec) indexItems() (map[string]int, error) {
+	indexes := make(map[string]int, len(s.Items))
+	for i, item := range s.Items {
+		if item.ID == "" {
+			return nil, errorOf(ErrInvalid, "items[%d] has no id", i)
+		}
+		if !utf8.ValidString(item.ID) {
+			return nil, errorOf(ErrInvalid, "items[%d] has the id %.80q, which is not UTF-8", i, item.ID)
+		}
+		if first, taken := indexes[item.ID]; taken {
+			return nil, errorOf(ErrInvalid, "items[%d] has the duplicate id %.80q of items[%d]", i, item.ID, first)
+		}
+		indexes[item.ID] = i
+	}
+	return indexes, nil
+}
+
+func (s Spec) encodeItems() ([][]byte, error) {
+	encoded := make([][]byte, len(s.Items))
+	total, largest, second := 0, 0, -1
+	for i, item := range s.Items {
+		if size := itemSize(item); size > MaxItemBytes {
+			return nil, errorOf(ErrTooLarge, "items[%d] (%.80q) has %d bytes; the most is %d", i, item.ID, size, MaxItemBytes)
+		}
+		if item.Text == "" && item.Image == "" && len(item.Fields) == 0 {
+			item.Text = item.ID
+		}
+		encoded[i] = compactJSON(item)
+		if total += len(encoded[i]); total > MaxJobBytes {
+			return nil, errorOf(ErrTooLarge, "the items have more than %d bytes together, which is the most for a job", MaxJobBytes)
+		}
+		if i > 0 && len(encoded[i]) > len(encoded[largest]) {
+			largest, second = i, largest
+		} else if i > 0 && (second < 0 || len(encoded[i]) > len(encoded[second])) {
+			second = i
+		}
+	}
+	if second >= 0 {
+		criterion, _ := json.Marshal(s.Criterion)
+		if size := len(criterion) + len(encoded[largest]) + len(encoded[second]); size > MaxQuestionBytes {
+			return nil, errorOf(ErrTooLarge, "a question about %.80q and %.80q would have %d bytes as JSON; the most is %d",
+				s.Items[largest].ID, s.Items[second].ID, size, MaxQuestionBytes)
+		}
+	}
+	return encoded, nil
+}
+
+// itemSize counts a plain line, which is its own id, once.
+func itemSize(item Item) int {
+	size := len(item.Text) + len(item.Image)
+	if item.ID != item.Text {
+		size += len(item.ID)
+	}
+	for key, value := range item.Fields {
+		size += len(key) + len(value)
+	}
+	return size
+}
+
+// compactJSON leaves <, > and & as they are: escaping would make markup six times as long.
+func compactJSON(item Item) []byte {
+	var buffer bytes.Buffer
+	encoder := json.NewEncoder(&buffer)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(item) // Strings cannot fail.
+	return bytes.TrimSuffix(buffer.Bytes(), []byte("\n"))
+}
+
+func resolve(field string, comparisons []Comparison, indexes map[string]int) ([]store.Comparison, error) {
+	if len(comparisons) > MaxKnown {
+		return nil, errorOf(ErrTooLarge, "%s has %d comparisons; the most is %d", field, len(comparisons), MaxKnown)
+	}
+	resolved := make([]store.Comparison, len(comparisons))
+	for i, comparison := range comparisons {
+		winner, hasWinner := indexes[comparison.Winner]
+		loser, hasLoser := indexes[comparison.Loser]
+		first := -1
+		switch {
+		case !hasWinner:
+			return nil, errorOf(ErrInvalid, "%s[%d] has the unknown id %.80q as its winner", field, i, comparison.Winner)
+		case !hasLoser:
+			return nil, errorOf(ErrInvalid, "%s[%d] has the unknown id %.80q as its loser", field, i, comparison.Loser)
+		case winner == loser:
+			return nil, errorOf(ErrInvalid, "%s[%d] compares %.80q with itself", field, i, comparison.Winner)
+		case comparison.First == comparison.Winner, comparison.First == comparison.Loser:
+			first = indexes[comparison.First]
+		case comparison.First != "":
+			return nil, errorOf(ErrInvalid, "%s[%d] has %.80q as first, which is neither of its items", field, i, comparison.First)
+		}
+		resolved[i] = store.NewComparison(winner, loser, comparison.Tie, first)
+	}
+	return resolved, nil
+}
+
+// digest is stored, so it must give the same text for the same spec in every release.
+func digest(draft store.Draft) string {
+	hash, settings := sha256.New(), draft.Settings
+	_, _ = fmt.Fprintf(hash, "%x %s %d %s %d %d %t %d %d\n", settings.Criterion, draft.Oracle, settings.Top,
+		settings.Algorithm, settings.Parallel, draft.Budget, settings.BothOrders, settings.Seed, draft.Deadline.UnixMilli())
+	for _, item := range draft.Items {
+		hash.Write(item)
+	}
+	var text []byte
+	for _, comparisons := range [][]store.Comparison{draft.Known.Known, draft.Known.Prior} {
+		hash.Write([]byte{'\n'})
+		for _, comparison := range comparisons {
+			text = text[:0]
+			for _, number := range comparison {
+				text = append(strconv.AppendInt(text, int64(number), 10), ' ')
+			}
+			hash.Write(text)
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:16])
+}
+
+func (s Spec) chooseAlgorithm(draft *store.Draft) error {
+	problem, _ := engine.Problem(draft.Settings, draft.Known, draft.Budget)
+	chosen, err := algo.Choose(problem)
+	if cycle, ok := errors.AsType[*algo.CycleError](err); ok {
+		ids := make([]string, len(cycle.Items))
+		for i, item := range cycle.Items {
+			ids[i] = fmt.Sprintf("%.80q", s.Items[item].ID)
+		}
+		return errorOf(ErrInvalid, "the known comparisons have a cycle, which %s cannot order: %s; "+
+			"remove one of them, or use the algorithm robust, which weighs contradictions", problem.Algorithm, cycleText(ids))
+	} else if err != nil {
+		return errorOf(ErrInvalid, "%v", err)
+	}
+	if problem.Algorithm == algo.Auto && chosen == algo.Robust {
+		draft.Settings.Notice = "the known comparisons contradict each other, so the algorithm robust weighs them as evidence"
+	}
+	draft.Settings.Algorithm = string(chosen)
+	return nil
+}

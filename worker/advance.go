@@ -1,0 +1,145 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/store"
+	"github.com/ranq/ranq/scheduler"
+)
+
+// step is an advance that has been saved, and whose questions are yet to be published.
+type step struct {
+	advance   store.Advance
+	change    store.Change
+	criterion string
+	// saving is a moment before the commit.
+	saving time.Time
+}
+
+func (w *worker) handleTask(ctx context.Context, id string) {
+	start := time.Now()
+	saved, err := w.advance(ctx, id)
+	if errors.Is(err, store.ErrIdle) {
+		return
+	}
+	if saved != nil {
+		err = errors.Join(err, w.announce(ctx, *saved))
+		w.metrics.AdvanceSeconds.Observe(time.Since(start).Seconds())
+	}
+	if !errors.Is(err, store.ErrNotFound) {
+		w.complain(ctx, metrics.OperationAdvance, id, err)
+	}
+}
+
+// advance applies a job's news and saves what follows from it. It returns no
+// step if nothing was saved; the job's alarm then has it tried again.
+func (w *worker) advance(ctx context.Context, id string) (*step, error) {
+	job, busy := w.cache.take(id)
+	for ; busy != nil; job, busy = w.cache.take(id) {
+		<-busy
+	}
+	defer func() { w.cache.put(id, job) }()
+
+	from := -1
+	if job != nil {
+		from = max(job.Position()-1, 0)
+	}
+	advance, err := w.store.Begin(ctx, id, from)
+	if err != nil {
+		if errors.Is(err, store.ErrNotFound) {
+			job = nil
+		}
+		return nil, err
+	}
+	next := &step{advance: advance}
+	stopRenewing := w.renewLease(ctx, advance)
+	defer stopRenewing()
+	if job, next.change, err = w.plan(ctx, advance, job); errors.Is(err, store.ErrDamaged) {
+		next.change = damaged(advance, err)
+	} else if err != nil {
+		return nil, err
+	}
+
+	next.saving = time.Now()
+	saved, err := w.store.Commit(ctx, advance, next.change)
+	if !saved {
+		return nil, err
+	}
+	if job != nil {
+		next.criterion = job.Settings().Criterion
+		job.unsaved = job.unsaved && next.change.Snapshot == nil
+		// Late answers to a finished job's open questions will want its state again.
+		if next.change.Finished() && !job.Waiting() {
+			job = nil
+		}
+	}
+	return next, err
+}
+
+// plan returns a job's state, or nil after an error, and what to write.
+func (w *worker) plan(ctx context.Context, advance store.Advance, cached *hotJob) (job *hotJob, change store.Change, err error) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			w.options.Logger.Error("a planner panicked", "job", advance.Job, "panic", panicked, "stack", string(debug.Stack()))
+			err = fmt.Errorf("%w: its planner panicked: %v", store.ErrDamaged, panicked)
+		}
+		if err != nil {
+			job = nil
+		}
+	}()
+	if job, err = w.load(ctx, advance, cached); err == nil {
+		change, err = decide(advance, job)
+	}
+	return job, change, err
+}
+
+// damaged fails a job that cannot be read, and keeps all that it has stored.
+func damaged(advance store.Advance, err error) store.Change {
+	change := store.Change{Standing: advance.Standing, Settled: advance.Settled}
+	if !advance.Finished() {
+		change.Standing = failure(scheduler.CauseDamage, err.Error())
+	}
+	return change
+}
+
+// renewLease keeps other workers off a job during a long advance.
+func (w *worker) renewLease(ctx context.Context, advance store.Advance) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	const interval = store.AdvanceLease / 3
+	timer := time.AfterFunc(interval, func() {
+		for w.store.Renew(ctx, advance) == nil && pause(ctx, interval) {
+			w.options.Logger.Debug("an advance is taking long", "job", advance.Job)
+		}
+	})
+	return func() { timer.Stop(); cancel() }
+}
+
+// announce tells NATS and the index of a saved step. The sweeper makes good whatever fails here.
+func (w *worker) announce(ctx context.Context, saved step) error {
+	record := saved.advance.Record
+	record.Standing = saved.change.Standing
+	var indexErr error
+	if record.State != saved.advance.State {
+		w.options.Logger.Info("job "+record.State, "job", record.Job, "reason", record.Reason)
+		indexErr = w.store.Index(ctx, record)
+	}
+	if record.Finished() && (saved.change.Stats == nil || saved.change.Stats.Open > 0) {
+		return errors.Join(indexErr, w.bus.Withdraw(ctx, record.Oracle, record.Submission))
+	}
+	if len(saved.change.Asked) == 0 {
+		return indexErr
+	}
+	askings := make([]desk.Asking, len(saved.change.Asked))
+	for i, key := range saved.change.Asked {
+		askings[i].Key = key
+	}
+	w.metrics.Questions.WithLabelValues(metrics.Oracle(record.Oracle)).Add(float64(len(askings)))
+	_, err := w.publish(ctx, record, saved.criterion, askings, saved.saving)
+	return err
+}

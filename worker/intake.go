@@ -1,0 +1,131 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ranq/ranq/internal/bus"
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/question"
+	"github.com/ranq/ranq/internal/store"
+)
+
+const (
+	// fetchSize and fetchWait shape one request for answers, which arrive as they come.
+	fetchSize = 1000
+	fetchWait = 2 * time.Second
+	// intakeJobs is how many jobs' answers are written to Redis at once.
+	intakeJobs = 8
+	// retryPause follows a failure of either server.
+	retryPause = 500 * time.Millisecond
+	// newerPause is how long a reply in a newer format waits for a newer worker.
+	newerPause = 30 * time.Second
+)
+
+// takeInAnswers moves answers from NATS to Redis until ctx ends. A batch is
+// whatever has arrived while the last one was written, so a lone answer never waits.
+func (w *worker) takeInAnswers(ctx context.Context) error {
+	inbox := w.bus.Answers(w.options.OnlyJob)
+	// Answers in hand are written even after ctx has ended.
+	writing := context.WithoutCancel(ctx)
+	defer w.bus.Flush()
+	for ctx.Err() == nil {
+		messages, done, err := inbox.Fetch(ctx, fetchSize, fetchWait)
+		if err == nil {
+			for first := range messages {
+				w.takeIn(writing, withWaiting(first, messages))
+			}
+			err = done()
+		}
+		switch {
+		case err == nil:
+		case w.bus.Closed():
+			return errors.New("the connection to NATS is closed")
+		case errors.Is(err, bus.ErrShared) && w.options.OnlyJob != "":
+			return fmt.Errorf("workers with another Redis use this NATS and prefix: %w", err)
+		default:
+			w.complain(ctx, metrics.OperationIntake, "", err)
+			pause(ctx, retryPause)
+		}
+	}
+	if w.options.OnlyJob != "" {
+		w.complain(writing, metrics.OperationIntake, "", inbox.Remove(writing))
+	}
+	return nil
+}
+
+func withWaiting(first bus.Message, messages <-chan bus.Message) []bus.Message {
+	batch := append(make([]bus.Message, 0, 1+len(messages)), first)
+	for range len(messages) {
+		batch = append(batch, <-messages)
+	}
+	return batch
+}
+
+// delivery is one job's part of a batch.
+type delivery struct {
+	replies  []desk.Reply
+	messages []bus.Message
+}
+
+// takeIn logs a batch, and acknowledges each answer once it is in Redis. A lost
+// acknowledgement only brings a repeat, which changes nothing.
+func (w *worker) takeIn(ctx context.Context, batch []bus.Message) {
+	deliveries := map[question.Submission]delivery{}
+	for _, message := range batch {
+		reply, err := desk.DecodeReply(w.bus.AnswerID(message.Subject()), message.Data())
+		if err != nil {
+			w.refuse(ctx, message, reply, err)
+			continue
+		}
+		earlier := deliveries[reply.Job]
+		deliveries[reply.Job] = delivery{append(earlier.replies, reply), append(earlier.messages, message)}
+	}
+	var group errgroup.Group
+	group.SetLimit(intakeJobs)
+	for job, delivery := range deliveries {
+		group.Go(func() error { w.deliver(ctx, job, delivery); return nil })
+	}
+	_ = group.Wait()
+}
+
+func (w *worker) deliver(ctx context.Context, job question.Submission, delivery delivery) {
+	_, err := w.desk.Log(ctx, job, delivery.replies)
+	if errors.Is(err, desk.ErrUnknown) {
+		w.metrics.DroppedAnswers.Add(float64(len(delivery.replies)))
+		err = nil
+	}
+	w.complain(ctx, metrics.OperationIntake, job.Job, err)
+	for _, message := range delivery.messages {
+		switch {
+		case err == nil:
+			_ = message.Ack()
+		case errors.Is(err, store.ErrNewerFormat):
+			_ = message.NakWithDelay(newerPause)
+		default:
+			_ = message.NakWithDelay(retryPause)
+		}
+	}
+}
+
+// refuse drops a message that answers no question. One in a newer format stays
+// for a newer worker, for as long as its question is open.
+func (w *worker) refuse(ctx context.Context, message bus.Message, reply desk.Reply, cause error) {
+	if errors.Is(cause, store.ErrNewerFormat) {
+		if _, err := w.store.InspectQuestion(ctx, reply.ID()); !errors.Is(err, store.ErrClosed) && !errors.Is(err, store.ErrNotFound) {
+			w.complain(ctx, metrics.OperationIntake, reply.Job.Job, cause)
+			_ = message.NakWithDelay(newerPause)
+			return
+		}
+	}
+	w.metrics.DroppedAnswers.Inc()
+	if w.complaints.Allow() {
+		w.options.Logger.Warn("dropping a message that answers no question", "subject", message.Subject(), "error", cause)
+	}
+	_ = message.Ack()
+}

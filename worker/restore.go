@@ -1,0 +1,147 @@
+package worker
+
+import (
+	"context"
+	"reflect"
+	"time"
+
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/question"
+	"github.com/ranq/ranq/internal/store"
+)
+
+// questionCost spaces out the routine checks of a job with many open questions.
+const questionCost = 200 * time.Microsecond
+
+// restoreQuestions publishes the open questions that are due and nowhere on
+// NATS, and withdraws queued ones that have their answer.
+//
+// It looks in the questions stream, then the answers stream, then Redis. That is
+// the way an answer travels, and it is in the next place before it leaves the
+// last, so one that is on its way cannot be missed.
+func (t *tour) restoreQuestions(ctx context.Context, before store.Inspection) error {
+	t.routine = max(t.routine, time.Duration(len(before.Tickets))*questionCost)
+	queued, err := t.bus.Queued(ctx, before.Oracle, before.Submission)
+	if err != nil {
+		return err
+	}
+	var missing, stale []question.Key
+	for _, key := range t.due(before) {
+		if !queued[key] {
+			missing = append(missing, key)
+		}
+	}
+	for key := range queued {
+		if _, open := before.Tickets[key]; !open {
+			stale = append(stale, key)
+		}
+	}
+	if len(missing)+len(stale) == 0 {
+		return nil
+	}
+
+	answered, err := t.bus.Answered(ctx, before.Submission)
+	if err != nil {
+		return err
+	}
+	known := time.Now()
+	after, err := t.store.Inspect(ctx, before.Job)
+	if err != nil || after.Mark != before.Mark {
+		return err
+	}
+	for _, key := range stale {
+		// Its judge died between answering and acknowledging; another must not be paid for it.
+		if _, open := after.Tickets[key]; !open {
+			if err := t.bus.WithdrawOne(ctx, after.Oracle, question.ID{Submission: after.Submission, Key: key}); err != nil {
+				return err
+			}
+		}
+	}
+	var lost []question.Key
+	for _, key := range missing {
+		if ticket, open := after.Tickets[key]; open && !answered[key] && reflect.DeepEqual(ticket, before.Tickets[key]) {
+			lost = append(lost, key)
+		}
+	}
+	if len(lost) == 0 || after.State != store.Running {
+		return nil
+	}
+	return t.republish(ctx, after, lost, known)
+}
+
+// due returns the questions that should be on NATS by now, and sets the alarm for the others.
+func (t *tour) due(seen store.Inspection) (keys []question.Key) {
+	if seen.State != store.Running {
+		return nil
+	}
+	for key, ticket := range seen.Tickets {
+		switch wait := time.UnixMilli(ticket.Due).Sub(seen.Now); {
+		case wait <= 0:
+			keys = append(keys, key)
+			if ticket.Erred || ticket.Leased {
+				t.returnAfter(time.Second) // Its last message may not have left NATS yet.
+			}
+		case ticket.Erred || ticket.Leased:
+			t.returnAfter(wait)
+		default:
+			// A busy job always has a question that was saved a moment ago.
+			t.returnAfter(t.routine)
+		}
+	}
+	return keys
+}
+
+func (t *tour) republish(ctx context.Context, seen store.Inspection, keys []question.Key, known time.Time) error {
+	var askings []desk.Asking
+	var renewals []store.Amendment
+	for _, key := range keys {
+		if ticket := seen.Tickets[key]; ticket.Erred || ticket.Leased || ticket.Stuck {
+			renewals = append(renewals, store.Amendment{Key: key, Ticket: renewed(ticket)})
+		} else {
+			// The same generation, in case a stalled worker is yet to publish it.
+			askings = append(askings, desk.Asking{Key: key, Generation: ticket.Generation})
+			t.foundLoss = true
+		}
+	}
+	if len(renewals) > 0 {
+		made, err := t.store.Amend(ctx, seen, renewals...)
+		if err != nil {
+			return err
+		}
+		for _, renewal := range made {
+			askings = append(askings, desk.Asking{Key: renewal.Key, Generation: renewal.Ticket.Generation})
+		}
+	}
+	view, err := t.store.View(ctx, seen.Job)
+	if err != nil {
+		return err
+	}
+	repeats, err := t.publish(ctx, seen.Record, view.Settings.Criterion, askings, known)
+	if err != nil {
+		return err
+	}
+	t.metrics.Republished.WithLabelValues(metrics.Oracle(seen.Oracle)).Add(float64(len(askings) - len(repeats)))
+	if len(repeats) == 0 {
+		return nil
+	}
+	// These were published once, and may have been a moment ago. Give them a new
+	// generation, and look for them again before using it.
+	renewals = renewals[:0]
+	for _, key := range repeats {
+		renewals = append(renewals, store.Amendment{Key: key, Ticket: renewed(seen.Tickets[key])})
+	}
+	t.returnAfter(0)
+	_, err = t.store.Amend(ctx, seen, renewals...)
+	return err
+}
+
+// renewed is a ticket for a question's next publishing. One that its job paused
+// for, and has been resumed since, starts afresh.
+func renewed(old store.Ticket) store.Ticket {
+	ticket := store.Ticket{Due: old.Due, Generation: old.Generation + 1}
+	if !old.Stuck {
+		ticket.Errors, ticket.Skips = old.Errors, old.Skips
+	}
+	return ticket
+}

@@ -1,0 +1,173 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/store"
+)
+
+const (
+	// sweepPause is how late an alarm may be heard.
+	sweepPause = 200 * time.Millisecond
+	// alarmBatch is the most alarms taken at once.
+	alarmBatch = 200
+	// patrolBatch is the routine checks in one pause, so that their cost does not
+	// grow with the jobs. While they find losses there is no pause.
+	patrolBatch = 20
+	// sweepJobs is how many jobs are visited at once.
+	sweepJobs = 4
+	// visitTimeout keeps one visit from holding up the rest.
+	visitTimeout = time.Minute
+	// enrolGrace is how long a job may be in the index before it exists.
+	enrolGrace = time.Minute
+)
+
+// sweep restores, from Redis alone, the tasks and questions that have been
+// lost, and does what waits on time: retries, lapsed leases, deadlines and expiry.
+func (w *worker) sweep(ctx context.Context) {
+	for patrolled := (time.Time{}); ctx.Err() == nil; {
+		routine := 0
+		if time.Since(patrolled) >= sweepPause {
+			routine, patrolled = patrolBatch, time.Now()
+		}
+		visits, err := w.store.Claim(ctx, alarmBatch, routine)
+		w.complain(ctx, metrics.OperationSweep, "", err)
+		if w.visitAll(ctx, visits) {
+			patrolled = time.Time{}
+		} else if len(visits) < alarmBatch {
+			pause(ctx, sweepPause)
+		}
+	}
+}
+
+// visitAll reports whether a routine check found a lost question.
+func (w *worker) visitAll(ctx context.Context, visits []store.Visit) bool {
+	var losses atomic.Bool
+	delay := sync.OnceValues(w.store.Tasks().Delay)
+	var group errgroup.Group
+	group.SetLimit(sweepJobs)
+	for _, visit := range visits {
+		group.Go(func() error {
+			visiting, cancel := context.WithTimeout(ctx, visitTimeout)
+			defer cancel()
+			tour := &tour{worker: w, queueDelay: delay, alarm: store.NoAlarm, routine: store.PatrolPause}
+			if err := tour.visit(visiting, visit); err != nil {
+				w.complain(ctx, metrics.OperationSweep, visit.Job, err)
+				tour.returnAfter(retryAfter(err))
+			}
+			if visit.Routine && tour.foundLoss {
+				losses.Store(true)
+			}
+			w.complain(ctx, metrics.OperationSweep, visit.Job, w.store.Finish(visiting, visit, tour.alarm, tour.routine))
+			return nil
+		})
+	}
+	_ = group.Wait()
+	return losses.Load()
+}
+
+func retryAfter(err error) time.Duration {
+	if errors.Is(err, store.ErrNewerFormat) {
+		return newerPause
+	}
+	return 2 * time.Second
+}
+
+// tour is one visit to one job.
+type tour struct {
+	*worker
+	// queueDelay says how long the oldest task has waited.
+	queueDelay func() (time.Duration, error)
+	// alarm and routine are the delays until the next visits.
+	alarm, routine time.Duration
+	foundLoss      bool
+}
+
+func (t *tour) returnAfter(delay time.Duration) { t.alarm = min(t.alarm, max(delay, 0)) }
+
+func (t *tour) visit(ctx context.Context, visit store.Visit) error {
+	if visit.Grave != nil {
+		return t.clearGrave(ctx, *visit.Grave)
+	}
+	seen, err := t.store.Inspect(ctx, visit.Job)
+	if errors.Is(err, store.ErrNotFound) {
+		return t.forget(ctx, visit.Job)
+	} else if err != nil {
+		return err
+	}
+	if err := errors.Join(t.store.Index(ctx, seen.Record), t.restoreTask(ctx, seen)); err != nil {
+		return err
+	}
+	if seen.Finished() {
+		return t.retire(ctx, seen)
+	}
+	if !seen.Deadline.IsZero() && !seen.Overdue(seen.Now) {
+		t.returnAfter(seen.Deadline.Sub(seen.Now))
+	}
+	return t.restoreQuestions(ctx, seen)
+}
+
+// restoreTask queues an advance for a job whose news has waited too long.
+func (t *tour) restoreTask(ctx context.Context, seen store.Inspection) error {
+	overdue := seen.Overdue(seen.Now)
+	if !seen.Behind() && !overdue {
+		return nil
+	}
+	if waited := seen.Now.Sub(seen.Woken); !seen.Woken.IsZero() && waited >= store.WakeLife {
+		// Its task may only be in a long line, which more tasks would make longer.
+		delay, err := t.queueDelay()
+		if err != nil {
+			return err
+		}
+		if waited <= delay+time.Second {
+			t.returnAfter(max(store.WakeLife, delay))
+			return nil
+		}
+	}
+	t.returnAfter(store.WakeLife)
+	return t.store.Rewake(ctx, seen.Submission, overdue && !seen.Behind())
+}
+
+// retire withdraws a finished job's questions, and deletes it when its time is up.
+func (t *tour) retire(ctx context.Context, seen store.Inspection) error {
+	if t.options.Retention > 0 {
+		left := seen.Ended.Add(t.options.Retention).Sub(seen.Now)
+		if left <= 0 {
+			t.options.Logger.Info("job expired", "job", seen.Job)
+			return t.store.Expire(ctx, seen.Record)
+		}
+		t.returnAfter(left)
+	}
+	return t.bus.Withdraw(ctx, seen.Oracle, seen.Submission)
+}
+
+// clearGrave removes a deleted job's messages.
+func (t *tour) clearGrave(ctx context.Context, grave store.Grave) error {
+	record, err := t.store.Record(ctx, grave.Job)
+	if err == nil && record.Mark == grave.Mark {
+		return nil // The deletion did not happen.
+	} else if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	return t.bus.Forget(ctx, grave.Oracle, grave.Submission)
+}
+
+// forget takes a job that does not exist out of the index, unless it may be about to.
+func (t *tour) forget(ctx context.Context, job string) error {
+	enrolled, err := t.store.Enrolled(ctx, job)
+	if err != nil {
+		return err
+	}
+	if time.Since(enrolled) < enrolGrace {
+		t.returnAfter(store.WakeLife)
+		return nil
+	}
+	return t.store.Unindex(ctx, job)
+}

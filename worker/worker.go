@@ -1,0 +1,131 @@
+// Package worker moves jobs along: it advances their planners, publishes their
+// questions, takes in the answers, and restores whatever a fault has lost. Run
+// as many workers as the load needs; none holds anything for a waiting job.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/time/rate"
+
+	"github.com/ranq/ranq/internal/bus"
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/metrics"
+	"github.com/ranq/ranq/internal/name"
+	"github.com/ranq/ranq/internal/store"
+)
+
+// Options configures a worker. The zero value works.
+type Options struct {
+	// Prefix tells installations on the same servers apart. The default is "ranq".
+	Prefix string
+	// Concurrency is the most jobs advanced at once. The default is 8.
+	Concurrency int
+	// CacheItems bounds the planners kept in memory, by their jobs' items
+	// together. The default is 500,000.
+	CacheItems int
+	// MaxAttempts is how many judges' errors on one question pause its job. The default is 6.
+	MaxAttempts int
+	// Retention is how long a finished job is kept. The default is a week; a negative one is for ever.
+	Retention time.Duration
+	// StreamReplicas is the least number of copies that NATS keeps of each stream.
+	StreamReplicas int
+	// Drain is how long running advances may take after the context ends. The default is 20 s.
+	Drain time.Duration
+	// OnlyJob, if set, takes in that job's answers alone. It is for a worker with
+	// a private Redis on a shared NATS, which must not swallow others' answers.
+	OnlyJob string
+	// Logger is slog's default if nil.
+	Logger *slog.Logger
+	// Metrics, if set, gets the worker's counters.
+	Metrics prometheus.Registerer
+}
+
+func (o Options) withDefaults() (Options, error) {
+	var err error
+	if o.Prefix, err = name.Prefix(o.Prefix); err != nil {
+		return o, err
+	}
+	if min(o.Concurrency, o.CacheItems, o.MaxAttempts, o.StreamReplicas) < 0 || o.Drain < 0 {
+		return o, errors.New("only Retention may be negative")
+	}
+	o.Concurrency = cmp.Or(o.Concurrency, 8)
+	o.CacheItems = cmp.Or(o.CacheItems, 500_000)
+	o.Retention = cmp.Or(o.Retention, 7*24*time.Hour)
+	o.Drain = cmp.Or(o.Drain, 20*time.Second)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	if o.OnlyJob != "" {
+		err = name.Check("OnlyJob", o.OnlyJob)
+	}
+	return o, err
+}
+
+type worker struct {
+	options Options
+	store   *store.Store
+	bus     *bus.Bus
+	desk    *desk.Desk
+	metrics *metrics.Process
+	cache   *cache
+	// complaints keeps an outage from flooding the log.
+	complaints *rate.Limiter
+}
+
+// Run works until ctx ends, finishes what it has begun, and returns nil. It
+// outlasts outages of either server, so conn should reconnect without limit.
+// Close the clients only after it has returned.
+func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, options Options) error {
+	options, err := options.withDefaults()
+	if err != nil {
+		return fmt.Errorf("worker options: %w", err)
+	}
+	w := &worker{
+		options: options, store: store.New(client, options.Prefix), metrics: metrics.NewProcess(options.Metrics),
+		cache: newCache(options.CacheItems), complaints: rate.NewLimiter(1, 20),
+	}
+	if w.bus, err = bus.New(conn, bus.Options{Prefix: options.Prefix, Replicas: options.StreamReplicas}); err != nil {
+		return err
+	}
+	defer w.bus.Close()
+	w.desk = &desk.Desk{Store: w.store, Bus: w.bus, Metrics: w.metrics, MaxAttempts: options.MaxAttempts}
+
+	// The streams should be there for the first question, but NATS may come up later.
+	w.complain(ctx, metrics.OperationIntake, "", w.bus.Ensure(ctx))
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		return w.store.Tasks().Serve(ctx, options.Concurrency, options.Drain, options.Logger, w.handleTask)
+	})
+	group.Go(func() error { return w.takeInAnswers(ctx) })
+	group.Go(func() error { w.sweep(ctx); return nil })
+	return group.Wait()
+}
+
+// complain reports a failure, if any, that a later try will mend.
+func (w *worker) complain(ctx context.Context, operation, job string, err error) {
+	if err == nil || ctx.Err() != nil {
+		return
+	}
+	w.metrics.Errors.WithLabelValues(operation).Inc()
+	if w.complaints.Allow() {
+		w.options.Logger.Warn("failed; it will be tried again", "operation", operation, "job", job, "error", err)
+	}
+}
+
+// pause waits, and reports false if ctx ended first.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}
