@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/ranq/ranq/internal/bus"
 )
@@ -68,4 +69,11 @@ func Oracle(name string) string {
 		return "private"
 	}
 	return name
+}
+
+// NewRegistry returns a registry with the Go runtime's and the process's own metrics.
+func NewRegistry() *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	return registry
 }

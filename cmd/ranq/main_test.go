@@ -1,0 +1,38 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/ranq/ranq/internal/testkit"
+)
+
+// TestMain puts this test binary on the PATH as ranq, so tests run the real main as a process.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"ranq": main})
+}
+
+// ranq returns a command with its own home folder, and the given "KEY=value" settings.
+func ranq(t *testing.T, variables []string, args ...string) *exec.Cmd {
+	command := exec.Command("ranq", args...)
+	command.Env = testkit.Environment(t, variables...)
+	return command
+}
+
+func TestScripts(t *testing.T) {
+	t.Parallel()
+	examples := filepath.Join(testkit.Root(t), "examples")
+	testscript.Run(t, testscript.Params{
+		Dir: filepath.Join("testdata", "script"), RequireExplicitExec: true, RequireUniqueNames: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("HOME", filepath.Join(env.WorkDir, "home"))
+			env.Setenv("EXAMPLES", examples)
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+	})
+}
