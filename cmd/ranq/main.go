@@ -52,6 +52,7 @@ func run(ctx context.Context, args []string, a *app) int {
 		},
 	}
 	root.AddCommand(
+		a.serveCommand(),
 		a.workerCommand(),
 		a.oracleCommand(),
 		a.versionCommand(),
