@@ -96,7 +96,8 @@ type Score struct {
 type Fit struct {
 	// Scores is indexed by item.
 	Scores []Score
-	// Noise is the deviation of the judge's error, in units of Value.
+	// Noise is the deviation of the judge's error, in units of Value, with its
+	// random answers counted as the noise that would do the same harm.
 	Noise float64
 	// Lean is how much more often than half the item shown first wins between
 	// equals, from -0.5 to 0.5.

@@ -59,19 +59,13 @@ func (p *planner) survey() {
 	}
 	p.sortLadder()
 	p.bar = p.findBar()
-	p.contenders = 0
 	for item := range p.prospects {
 		p.prospects[item].stake = p.stake(item)
-		if p.contention(item) > tune2 {
-			p.contenders++
-		}
 	}
 	for _, r := range p.ladder {
 		p.reassess(int(r.item))
 	}
 }
-
-var tune2, topPow, topWide = float64(0.1), float64(1), float64(1)
 
 // findBar returns the score that Top items, and half of one more, are expected to clear.
 func (p *planner) findBar() float64 {
@@ -94,27 +88,16 @@ func (p *planner) findBar() float64 {
 	return low
 }
 
-// contention is the chance that an item is among the Top best.
-func (p *planner) contention(item int) float64 {
-	if p.top == len(p.prospects) {
-		return 1
-	}
-	b := p.model.beliefs[item]
-	chance, _ := normal((b.mean() - p.bar) * math.Sqrt(b.precision) / topWide)
-	return chance
-}
-
-var densPow, precPow = float64(1), float64(0.5)
-
-// stake follows the error in an item's rank, which is about its deviation
-// times the density of the items around it.
+// stake follows the error in an item's rank, which is about its deviation times
+// the density of the items around it. For a top k it is the chance of being in it.
 func (p *planner) stake(item int) float64 {
 	b := p.model.beliefs[item]
-	crowding := 1.0
-	if p.top == len(p.prospects) {
-		crowding = math.Exp(-densPow * b.mean() * b.mean() / (2 * (1 + b.variance())))
+	if p.top < len(p.prospects) {
+		chance, _ := normal((b.mean() - p.bar) * math.Sqrt(b.precision))
+		return chance
 	}
-	return crowding * math.Pow(b.precision, precPow) * math.Pow(p.contention(item), topPow)
+	crowding := math.Exp(-b.mean() * b.mean() / (2 * (1 + b.variance())))
+	return crowding * math.Sqrt(b.precision)
 }
 
 func (p *planner) reassess(item int) {
@@ -124,24 +107,20 @@ func (p *planner) reassess(item int) {
 	p.enter(item)
 }
 
-var busyCost = float64(1)
-
 // availability discounts an item for each open question about it, whose answer
 // may make another needless.
-func (p *planner) availability(item int) float64 { return 1 / (1 + busyCost*float64(p.busy[item])) }
+func (p *planner) availability(item int) float64 { return 1 / (1 + float64(p.busy[item])) }
 
 func (p *planner) enter(item int) { p.neediest.set(item, p.prospects[item].need*p.availability(item)) }
-
-var lopsided, near, farN = float64(0.4), int(float64(4)), float64(2)
 
 // gain is about how much a first answer on the pair is expected to improve the ranking.
 func (p *planner) gain(a, b int) float64 {
 	x, y := p.model.beliefs[a], p.model.beliefs[b]
 	vx, vy := x.variance(), y.variance()
-	gap, noise := x.pull*vx-y.pull*vy, p.model.judge.noise
+	gap, noise := math.Abs(x.pull*vx-y.pull*vy)-p.model.judge.telling, p.model.judge.noise
 	scale := 1 / (vx + vy + noise*noise)
 	// An answer's information falls off like exp(-0.4 z²); this is a cheap likeness.
-	falloff := 1 + lopsided/4*gap*gap*scale
+	falloff := 1 + 0.1*gap*gap*scale
 	falloff *= falloff
 	return (p.prospects[a].stake*vx*vx + p.prospects[b].stake*vy*vy) * scale / (falloff * falloff)
 }
@@ -149,10 +128,11 @@ func (p *planner) gain(a, b int) float64 {
 // partner returns the best opponent for an item, or none. It tries the nearest
 // rungs, then ever sparser ones drawn by lot. With now set, it minds the open questions.
 func (p *planner) partner(item int, now bool) (best int, bestGain float64) {
+	const near, far = 4, 8 // rungs tried on each side; a lot has eight bytes
 	best, bestGain = none, -1
 	place, _ := slices.BinarySearchFunc(p.ladder, p.rungOf(item, p.model.beliefs[item].mean()), compareRungs)
 	lot := mix(p.seed+uint64(p.evidence.answers()+len(p.open)), item)
-	for step, tries := 0, 0; step < len(p.ladder) && tries < near+8; tries++ {
+	for step, tries := 0, 0; step < len(p.ladder) && tries < near+far; tries++ {
 		for _, at := range [2]int{place + step, place - 1 - step} {
 			if at < 0 || at >= len(p.ladder) || int(p.ladder[at].item) == item {
 				continue
@@ -183,9 +163,9 @@ func (p *planner) partner(item int, now bool) (best int, bestGain float64) {
 // room is how many more questions may be opened. Even with no limit on the
 // window, most questions should be chosen in the light of earlier answers.
 func (p *planner) room() int {
-	const rounds = 40
+	const rounds, few = 32, 4
 	items := len(p.prospects)
-	atOnce := max(p.contenders/2, min(p.budget/rounds, items), 1)
+	atOnce := max(min(p.budget/rounds, items), p.top/2, min(few, items/2))
 	return min(atOnce, p.budget-p.evidence.answers()) - len(p.open)
 }
 

@@ -24,16 +24,17 @@
 //
 // The next question is the one expected to remove the most error in rank: it
 // pairs an uncertain item with a close rival, preferring new pairs and items
-// with no open question. For a top k, an item matters as much as its chance of
+// with no open question. If the judge ties close items, the rival is about a
+// margin away. For a top k, an item matters as much as its chance of
 // being in the top. Even with no limit on the window, the budget is spread over
-// a few dozen rounds. The default budget is twice what a faultless judge would
+// up to a few dozen rounds. The default budget is twice what a faultless judge would
 // need: 2 log2 n!, or for a top k about 2 (n + k log2 n).
 //
 // # Stopping
 //
 // The planner is done at its budget, or sooner if
 //   - no answer contradicts the order, each step of it rests on a direct
-//     answer, and at least eight repeats all agreed;
+//     answer, and at least eight repeats, or implied ties, all agreed;
 //   - each item is three deviations clear of the next;
 //   - the judge repeats itself exactly, and has been asked every useful pair; or
 //   - the judge has only ever tied, or only ever picked one side, over as many
@@ -46,9 +47,11 @@
 //
 // Items are ranked by mean score, equals in input order. A rank interval spans
 // the ranks that the item would hold at the two ends of its score's 90%
-// interval. An item that was never compared ranks mid-table with an interval
-// that spans most of it. The intervals assume that the judge has one underlying
-// order: they say nothing of a bias that it applies consistently.
+// interval, widened by the doubt about the others, and always holds the rank
+// given. An item that was never compared ranks mid-table with an interval that
+// spans most of it. The intervals assume that the judge has one underlying
+// order: they say nothing of a bias that it applies consistently. The noise that
+// is reported takes in the lapses.
 //
 // # Cost
 //

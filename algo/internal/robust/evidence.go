@@ -1,10 +1,6 @@
 package robust
 
-import (
-	"math"
-
-	"github.com/ranq/ranq/algo/internal/plan"
-)
+import "github.com/ranq/ranq/algo/internal/plan"
 
 // none stands for no fact, and for no item.
 const none = -1
@@ -188,13 +184,24 @@ func (e *evidence) weight(f *fact) float64 {
 	return (1 + e.novelty[0] + e.novelty[1]*(askings-2)) / askings
 }
 
+// repeats counts the answers about a pair asked before, and those of them that differed.
+func (e *evidence) repeats() (all, differed int) {
+	return e.echoes[0].repeats + e.echoes[1].repeats, e.echoes[0].differed + e.echoes[1].differed
+}
+
+// confirmations is how many repeats it takes to believe that a judge is steady.
+const confirmations = 8
+
 // freshness is what one more asking of a pair is worth, as a share of the first.
+// It is little if repeats have seldom differed.
 func (e *evidence) freshness(key pairKey) float64 {
 	askings := e.askings(key)
 	if askings == 0 {
 		return 1
 	}
-	return e.novelty[min(askings-1, 1)] * repeatDiscount / math.Pow(float64(askings), repeatPower)
+	wavered := 0.5
+	if repeats, differed := e.repeats(); repeats >= confirmations {
+		wavered = (float64(differed) + 0.5) / float64(repeats+1)
+	}
+	return e.novelty[min(askings-1, 1)] * wavered / float64(askings)
 }
-
-var repeatDiscount, repeatPower = float64(0.4), float64(1)

@@ -14,10 +14,17 @@ const (
 
 type traits [traitCount]float64
 
+func (a traits) distance(b traits) (largest float64) {
+	for t := range a {
+		largest = max(largest, math.Abs(a[t]-b[t]))
+	}
+	return largest
+}
+
 // traitPriors holds a Gaussian prior and hard bounds for each trait.
 var traitPriors = [traitCount]struct{ mean, deviation, low, high float64 }{
-	logNoise:   {float64(-0.9), float64(1), -12, 3},
-	logitLapse: {float64(-3), float64(1.5), -9, 2},
+	logNoise:   {-0.5, 1, -12, 3},
+	logitLapse: {-3, 1.5, -9, 2},
 	shift:      {0, 0.4, -4, 4},
 	lapseSide:  {0, 0.4, -0.98, 0.98},
 	logMargin:  {-1.5, 2, -12, 4},
@@ -31,6 +38,9 @@ type judge struct {
 
 	// The rest follows from the above; see derive.
 	noise, lapse, margin, tieShare float64
+	// telling is about the gap at which an answer says most. Much closer items
+	// only tie, or go to the favoured side.
+	telling float64
 }
 
 func newJudge() judge {
@@ -50,6 +60,7 @@ func (j *judge) derive() {
 		j.margin = math.Exp(j.traits[logMargin])
 		j.tieShare = float64(j.ties) / float64(j.verdicts+1)
 	}
+	j.telling = max(0, j.margin+(math.Abs(j.traits[shift])-1)*j.noise)
 }
 
 // weigh returns the slope and the negated curvature, in the gap, of a verdict's
@@ -98,18 +109,15 @@ func (l *lesson) add(slope *traits, weight float64) {
 	}
 }
 
-// learn takes one damped step of Fisher scoring, and returns the largest move.
-func (j *judge) learn(l *lesson) (moved float64) {
+// learn takes one damped step of Fisher scoring.
+func (j *judge) learn(l *lesson) {
 	const damping, longestStep = 0.7, 0.4
 	for t, prior := range traitPriors {
 		precision := 1 / (prior.deviation * prior.deviation)
 		step := damping * (l.slope[t] - precision*(j.traits[t]-prior.mean)) / (l.information[t] + precision)
-		next := clamp(j.traits[t]+clamp(step, -longestStep, longestStep), prior.low, prior.high)
-		moved = max(moved, math.Abs(next-j.traits[t]))
-		j.traits[t] = next
+		j.traits[t] = clamp(j.traits[t]+clamp(step, -longestStep, longestStep), prior.low, prior.high)
 	}
 	j.derive()
-	return moved
 }
 
 // rescale follows a change in the unit of the scores.
@@ -127,6 +135,13 @@ func (j *judge) lean() float64 {
 	return ((1-j.lapse)*(first-second) + j.lapse*(1-j.tieShare)*j.traits[lapseSide]) / 2
 }
 
+// overallNoise is the noise that alone would get as many random pairs wrong as
+// the noise and the lapses do together.
+func (j *judge) overallNoise() float64 {
+	wrong := j.lapse/2 + (1-j.lapse)*math.Atan(j.noise/math.Sqrt2)/math.Pi
+	return math.Sqrt2 * math.Tan(math.Pi*wrong)
+}
+
 // wavering is about the chance that two independent answers differ, when the
 // gap is believed to be N(gap, variance).
 func (j *judge) wavering(gap, variance float64) float64 {
@@ -134,4 +149,10 @@ func (j *judge) wavering(gap, variance float64) float64 {
 	near := math.Sqrt(width/(width+variance)) * math.Exp(-gap*gap/(2*(width+variance)))
 	attentive := (1 - j.lapse) * (1 - j.lapse)
 	return (1 - attentive + attentive*near) / 2
+}
+
+// accuracy is the chance of naming the better of two items this far apart.
+func (j *judge) accuracy(gap float64) float64 {
+	right, _ := normal(gap / j.noise)
+	return j.lapse/2 + (1-j.lapse)*right
 }

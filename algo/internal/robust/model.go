@@ -57,7 +57,20 @@ func (m *model) judgeOf(f *fact) *judge {
 	return &m.judge
 }
 
-var negCurve, sweepRate, localDepth, gauge = float64(0), float64(0.8), int(float64(8)), float64(2)
+const (
+	// sweepRate damps the updates of facts that have been weighed before.
+	sweepRate = 0.8
+	// revisitDepth is how many of an item's newest facts an answer updates.
+	revisitDepth = 8
+	// widestDoubt is the most precision, as a share of its gap's, that a fact
+	// may take away: an answer that may be a lapse widens a belief.
+	widestDoubt = 0.15
+	// minPrecision keeps a belief proper, however many facts widen it.
+	minPrecision = 0.5
+	// heavyReach is how far, in deviations of the perceived gap, a fact of many
+	// copies may move a mean at once. Both its ends move as if the other stood still.
+	heavyReach = 0.25
+)
 
 // update moves a fact's messages the share rate of the way to what the rest of
 // the evidence now makes of it.
@@ -65,42 +78,52 @@ func (m *model) update(e *evidence, index int, rate float64, lesson *lesson) {
 	f, messages := &e.facts[index], &m.messages[index]
 	weight, own := e.weight(f), 1.0
 	if weight > 1 {
-		// Only one copy is left out. Both ends then move as if the other stood
-		// still, which overshoots unless damped.
-		own, rate = 1/weight, rate/2
+		own = 1 / weight // only one copy is left out
 	}
 	var mean, variance [2]float64
 	for end, item := range f.items {
 		b := m.beliefs[item]
-		variance[end] = 1 / max(b.precision-own*float64(messages[end].precision), minPrecision)
+		precision := b.precision - own*float64(messages[end].precision)
+		if precision < minPrecision {
+			return // the item's widening messages are stale, and will shrink at their turn
+		}
+		variance[end] = 1 / precision
 		mean[end] = (b.pull - own*float64(messages[end].pull)) * variance[end]
 	}
-	slope, curve := m.judgeOf(f).weigh(f.verdict, mean[0]-mean[1], variance[0]+variance[1], lesson, weight)
-	// An answer that may be a lapse can widen a belief. Keeping only its pull
-	// on the mean keeps every precision positive.
-	curve = max(curve, -negCurve/(variance[0]+variance[1]))
+	j, spread := m.judgeOf(f), variance[0]+variance[1]
+	slope, curve := j.weigh(f.verdict, mean[0]-mean[1], spread, lesson, weight)
+	curve = max(curve, -widestDoubt*own/spread)
 	for end, item := range f.items {
 		b, old := &m.beliefs[item], messages[end]
-		share := rate * weight / max(1-variance[end]*curve, 0.01)
-		next := message{
-			float32((1-rate)*float64(old.precision) + share*curve),
-			float32((1-rate)*float64(old.pull) + share*(slope+mean[end]*curve)),
+		share := weight / max(1-variance[end]*curve, 0.01)
+		change := belief{share*curve - float64(old.precision), share*(slope+mean[end]*curve) - float64(old.pull)}
+		rate := rate
+		if weight > 1 {
+			rate = b.restrain(change, rate/2, heavyReach*math.Sqrt(spread+j.noise*j.noise))
 		}
-		b.precision += float64(next.precision) - float64(old.precision)
+		if b.precision+rate*change.precision < minPrecision {
+			rate = (minPrecision - b.precision) / change.precision
+		}
+		next := message{old.precision + float32(rate*change.precision), old.pull + float32(rate*change.pull)}
+		b.precision = max(b.precision+float64(next.precision)-float64(old.precision), minPrecision)
 		b.pull += float64(next.pull) - float64(old.pull)
 		messages[end], slope = next, -slope
-		if b.precision < minPrecision {
-			b.precision = minPrecision
-		}
 	}
 }
 
-const minPrecision = 0.5
+// restrain returns the share of a change, at most rate, that moves the mean no further than reach.
+func (b belief) restrain(change belief, rate, reach float64) float64 {
+	excess := math.Abs(change.pull-b.mean()*change.precision) - reach*change.precision
+	if rate*excess > reach*b.precision {
+		return reach * b.precision / excess
+	}
+	return rate
+}
 
 // revisit updates an item's newest facts, which a new answer may put in doubt.
 func (m *model) revisit(e *evidence, item int32) {
 	index := e.latest[item]
-	for range localDepth {
+	for range revisitDepth {
 		if index == none {
 			return
 		}
@@ -112,8 +135,8 @@ func (m *model) revisit(e *evidence, item int32) {
 	}
 }
 
-// sweep updates every fact and then the judges, and returns the largest move of a trait.
-func (m *model) sweep(e *evidence, rate float64) float64 {
+// sweep updates every fact, and then the judges.
+func (m *model) sweep(e *evidence, rate float64) {
 	var known, answered lesson
 	for i := range e.known {
 		m.update(e, i, rate, &known)
@@ -121,11 +144,9 @@ func (m *model) sweep(e *evidence, rate float64) float64 {
 	for i := e.known; i < len(e.facts); i++ {
 		m.update(e, i, rate, &answered)
 	}
-	moved := max(m.source.learn(&known), m.judge.learn(&answered))
-	if gauge > 0 {
-		m.standardise(e)
-	}
-	return moved
+	m.source.learn(&known)
+	m.judge.learn(&answered)
+	m.standardise(e)
 }
 
 // standardise moves the scores to the prior's centre and spread. Comparisons
@@ -144,9 +165,6 @@ func (m *model) standardise(e *evidence) {
 	const ballast = 10
 	centre := sum / count
 	factor := clamp(math.Sqrt((count+ballast)/(squares-sum*centre+ballast)), 0.8, 1.25)
-	if gauge == 2 {
-		factor = 1
-	}
 	for i := range m.beliefs {
 		m.beliefs[i] = belief{precision: 1}
 	}
@@ -171,15 +189,25 @@ func (m *model) standardise(e *evidence) {
 	}
 }
 
-var convSweeps = int(float64(200))
+// warmUp fits the scores alone. Were the judges learnt from the start, heavy
+// evidence that the scores had yet to follow would pass for noise.
+func (m *model) warmUp(e *evidence) {
+	for range min(20, 2_000_000/(len(e.facts)+1)) {
+		for i := range e.facts {
+			m.update(e, i, sweepRate, nil)
+		}
+	}
+}
 
 // converge sweeps until nothing moves, or until the work allowed is spent.
 func (m *model) converge(e *evidence) {
-	const work, fewest, still = 20_000_000, 12, 2e-3
+	const work, fewest, most, still = 20_000_000, 12, 200, 2e-3
 	before := make([]belief, len(m.beliefs))
-	for range min(max(work/(len(e.facts)+1), fewest), convSweeps) {
+	for range min(max(work/(len(e.facts)+1), fewest), most) {
 		copy(before, m.beliefs)
-		moved := m.sweep(e, 0.7)
+		judge, source := m.judge.traits, m.source.traits
+		m.sweep(e, 0.7)
+		moved := max(m.judge.traits.distance(judge), m.source.traits.distance(source))
 		for i, b := range m.beliefs {
 			moved = max(moved, math.Abs(b.mean()-before[i].mean())*math.Sqrt(b.precision))
 		}

@@ -16,10 +16,8 @@ type planner struct {
 	model       *model
 	open        map[pairKey]bool
 	prospects   []prospect
-	// bar is the score needed to be among the Top best, and contenders counts
-	// the items that may clear it. Both date from the last survey.
-	bar        float64
-	contenders int
+	// bar is the score needed to be among the Top best, at the last survey.
+	bar float64
 	// unswept and unsurveyed count the answers since each was last done.
 	unswept, unsurveyed int
 	// satisfied says that more answers cannot help. It becomes stopped, for
@@ -52,6 +50,7 @@ func New(problem plan.Problem) plan.Weigher {
 	for _, f := range mergeKnown(problem.Known) {
 		p.record(f, 0)
 	}
+	p.model.warmUp(p.evidence)
 	p.model.converge(p.evidence)
 	for _, answer := range problem.Prior {
 		p.weigh(answer)
@@ -79,7 +78,9 @@ func (p *planner) record(f fact, wavering float64) {
 	p.model.admit(f)
 }
 
-var sweepDiv, surveyDiv = int(float64(48)), int(float64(4))
+// A sweep or a survey is due when it would cost this many facts, or items, for
+// each answer since the last.
+const factsPerAnswer, itemsPerAnswer = 48, 4
 
 // weigh takes an answer into the model. Sweeps come at intervals that grow
 // with the evidence, so that their cost per answer is bounded.
@@ -91,7 +92,7 @@ func (p *planner) weigh(answer plan.Answer) {
 	m.update(e, len(e.facts)-1, 1, nil)
 	m.revisit(e, f.items[0])
 	m.revisit(e, f.items[1])
-	if p.unswept++; p.unswept*sweepDiv >= len(e.facts)+len(m.beliefs) {
+	if p.unswept++; p.unswept*factsPerAnswer >= len(e.facts)+len(m.beliefs) {
 		p.unswept = 0
 		m.sweep(e, sweepRate)
 	}
@@ -107,7 +108,7 @@ func (p *planner) Apply(answer plan.Answer) {
 	p.weigh(answer)
 	p.unsurveyed++
 	drained := p.satisfied && !p.stopped && len(p.open) == 0
-	if drained || p.unsurveyed*surveyDiv >= len(p.prospects) {
+	if drained || p.unsurveyed*itemsPerAnswer >= len(p.prospects) {
 		p.unsurveyed = 0
 		p.survey()
 		p.satisfied = p.stopped || p.enough()

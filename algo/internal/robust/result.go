@@ -1,7 +1,6 @@
 package robust
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ranq/ranq/algo/internal/plan"
@@ -29,47 +28,10 @@ func (p *planner) converged() *result {
 	if j.verdicts == 0 {
 		j = &m.source
 	}
-	p.result = &result{
-		order: make([]int, len(ladder)),
-		fit:   plan.Fit{Scores: scores(m.beliefs, ladder), Noise: j.noise, Lean: j.lean()},
-	}
+	order := make([]int, len(ladder))
 	for place, r := range ladder {
-		p.result.order[place] = int(r.item)
+		order[place] = int(r.item)
 	}
+	p.result = &result{order, plan.Fit{Scores: m.scores(p.evidence, order), Noise: j.overallNoise(), Lean: j.lean()}}
 	return p.result
-}
-
-var widen = float64(1)
-
-// scores gives each item the ranks that it would hold at the two ends of its
-// 90% interval, among the others spread over their own beliefs.
-func scores(beliefs []belief, ladder []rung) []plan.Score {
-	const slicesPerItem = 20
-	reach := 1.645 * widen
-	var quantiles [slicesPerItem]float64
-	for i := range quantiles {
-		quantiles[i] = math.Sqrt2 * math.Erfinv((2*float64(i)+1)/slicesPerItem-1)
-	}
-	points := make([]float64, 0, len(beliefs)*slicesPerItem)
-	for _, b := range beliefs {
-		for _, q := range quantiles {
-			points = append(points, b.mean()+q*math.Sqrt(b.variance()))
-		}
-	}
-	slices.Sort(points)
-	scores := make([]plan.Score, len(beliefs))
-	for place, r := range ladder {
-		deviation := math.Sqrt(beliefs[r.item].variance())
-		rankAt := func(z float64) int {
-			below, _ := slices.BinarySearch(points, r.mean+z*deviation)
-			own, _ := slices.BinarySearch(quantiles[:], z)
-			return 1 + int(math.Round(float64(len(points)-below-(slicesPerItem-own))/slicesPerItem))
-		}
-		scores[r.item] = plan.Score{
-			Value: r.mean,
-			Best:  min(max(rankAt(reach), 1), place+1),
-			Worst: max(min(rankAt(-reach), len(ladder)), place+1),
-		}
-	}
-	return scores
 }

@@ -22,7 +22,7 @@ const (
 
 // Encode writes the beliefs along with the evidence, so that Decode need not fit them again.
 func (p *planner) Encode(w *codec.Writer) {
-	for _, v := range []int{snapshotVersion, len(p.prospects), p.top, p.budget, p.contenders, p.unswept, p.unsurveyed} {
+	for _, v := range []int{snapshotVersion, len(p.prospects), p.top, p.budget, p.unswept, p.unsurveyed} {
 		w.Int(v)
 	}
 	w.Uint64(p.seed)
@@ -53,7 +53,7 @@ func Decode(r *codec.Reader) plan.Weigher {
 	}
 	items := r.Int(0, r.Left()/itemBytes)
 	p := blank(items)
-	p.top, p.budget, p.contenders = r.Int(min(1, items), items), r.Int(0, math.MaxInt), r.Int(0, items)
+	p.top, p.budget = r.Int(min(1, items), items), r.Int(0, math.MaxInt)
 	p.unswept, p.unsurveyed = r.Int(0, math.MaxInt32), r.Int(0, items)
 	p.seed, p.bar, p.satisfied, p.stopped = r.Uint64(), r.Float(), r.Bool(), r.Bool()
 	for item := range items {

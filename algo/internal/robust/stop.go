@@ -7,7 +7,7 @@ import (
 
 // enough reports that more answers cannot help. It needs a fresh survey.
 func (p *planner) enough() bool {
-	return len(p.ladder) < 2 || p.blind() || p.exhausted() || p.separated() || p.evidence.proof(p.ladder, p.top) != nil
+	return len(p.ladder) < 2 || p.blind() || p.exhausted() || p.separated() || p.evidence.proves(p.ladder, p.top)
 }
 
 // blind reports a judge that has only ever tied, or only ever picked one side.
@@ -33,22 +33,24 @@ func (p *planner) separated() bool {
 	return true
 }
 
-// proof checks whether a judge that was never caught out has settled the top
-// of the ladder: no answer disagrees with it, enough repeats all agreed, and
-// each step rests on a direct answer. If so it returns each item's tier, where
-// items that tied share one; otherwise nil.
-func (e *evidence) proof(ladder []rung, top int) []int32 {
-	const confirmations = 8
-	if e.echoes[0].differed+e.echoes[1].differed > 0 || e.echoes[0].repeats+e.echoes[1].repeats < confirmations {
-		return nil
+// proves reports that a judge that was never caught out has settled the top of
+// the ladder: no answer disagrees with it, enough answers only confirmed others,
+// and each step rests on a direct answer. Items that tied share a tier.
+func (e *evidence) proves(ladder []rung, top int) bool {
+	repeats, differed := e.repeats()
+	if differed > 0 {
+		return false
 	}
-	tiers := e.tiers(ladder)
+	tiers, impliedTies := e.tiers(ladder)
+	if max(repeats, impliedTies) < confirmations {
+		return false
+	}
 	// nearest is, for each tier, the lowest tier that beat it.
 	nearest := slices.Repeat([]int32{none}, int(slices.Max(tiers))+1)
 	for _, f := range e.facts[e.known:] {
 		winner, loser := tiers[f.items[0]], tiers[f.items[1]]
 		if f.tie != (winner == loser) || winner > loser {
-			return nil
+			return false
 		}
 		if !f.tie {
 			nearest[loser] = max(nearest[loser], winner)
@@ -57,14 +59,15 @@ func (e *evidence) proof(ladder []rung, top int) []int32 {
 	last := tiers[ladder[top-1].item]
 	for tier, above := range nearest {
 		if above < min(int32(tier)-1, last) {
-			return nil
+			return false
 		}
 	}
-	return tiers
+	return true
 }
 
-// tiers numbers the groups of items that ties join, in the order of the ladder.
-func (e *evidence) tiers(ladder []rung) []int32 {
+// tiers numbers the groups of items that ties join, in the order of the ladder,
+// and counts the ties that earlier ones implied.
+func (e *evidence) tiers(ladder []rung) (tiers []int32, implied int) {
 	parents := make([]int32, len(ladder))
 	for item := range parents {
 		parents[item] = int32(item)
@@ -77,8 +80,12 @@ func (e *evidence) tiers(ladder []rung) []int32 {
 		return item
 	}
 	for _, f := range e.facts[e.known:] {
-		if f.tie {
-			parents[root(f.items[0])] = root(f.items[1])
+		if !f.tie {
+			continue
+		}
+		a, b := root(f.items[0]), root(f.items[1])
+		if parents[a] = b; a == b {
+			implied++
 		}
 	}
 	tiers, count := slices.Repeat([]int32{none}, len(ladder)), int32(0)
@@ -90,5 +97,5 @@ func (e *evidence) tiers(ladder []rung) []int32 {
 		}
 		tiers[r.item] = tiers[group]
 	}
-	return tiers
+	return tiers, implied
 }

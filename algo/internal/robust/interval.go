@@ -1,0 +1,144 @@
+package robust
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ranq/ranq/algo/internal/plan"
+)
+
+// reach is the half-width of a 90% interval, in deviations.
+const reach = 1.645
+
+// probe is a score that an item might have, and how the others would stand to it.
+type probe struct {
+	score float64
+	// above and variance are the moments of the number of items that beat the score.
+	above, variance float64
+}
+
+// include adds a rival that is above with this chance; a sign of -1 takes it out.
+func (p *probe) include(chance, sign float64) {
+	p.above += sign * chance
+	p.variance += sign * chance * (1 - chance)
+}
+
+// span probes the low end, the middle and the high end of an item's belief.
+type span [3]probe
+
+// scores gives each item's mean and rank interval. The interval combines the
+// doubt about its own score with the doubt about who is above any given score.
+func (m *model) scores(e *evidence, order []int) []plan.Score {
+	spans := make([]span, len(m.beliefs))
+	for item, b := range m.beliefs {
+		for i := range spans[item] {
+			spans[item][i].score = b.mean() + float64(i-1)*reach/math.Sqrt(b.precision)
+		}
+	}
+	countAbove(m.beliefs, spans)
+	m.heedDirectAnswers(e, spans)
+	scores := make([]plan.Score, len(order))
+	for place, item := range order {
+		low, middle, high := spans[item][0], spans[item][1], spans[item][2]
+		others := reach * math.Sqrt(max(middle.variance, 0))
+		best := 1 + middle.above - math.Hypot(middle.above-high.above, others)
+		worst := 1 + middle.above + math.Hypot(low.above-middle.above, others)
+		scores[item] = plan.Score{
+			Value: middle.score,
+			Best:  int(clamp(math.Round(best), 1, float64(place+1))),
+			Worst: int(clamp(math.Round(worst), float64(place+1), float64(len(order)))),
+		}
+	}
+	return scores
+}
+
+// A belief is cut into slices, so that counting takes n log n steps, not n².
+// They reach far out, since the tails of many items add up to a rank or two.
+const (
+	sliceWidth = 0.25 // in deviations
+	sliceCount = 18   // on each side of the mean
+)
+
+// slicedAbove is the chance of a score more than z deviations above its mean,
+// when each slice has all its weight at its centre.
+func slicedAbove(z float64) float64 {
+	edge := math.Round(z / sliceWidth)
+	if math.Abs(edge) >= sliceCount {
+		edge *= normalReach
+	}
+	chance, _ := normal(-edge * sliceWidth)
+	return chance
+}
+
+// countAbove fills in every probe, taking the beliefs as independent.
+func countAbove(beliefs []belief, spans []span) {
+	probes := make([]*probe, 0, len(spans)*len(span{}))
+	for item := range spans {
+		for i := range spans[item] {
+			probes = append(probes, &spans[item][i])
+		}
+	}
+	slices.SortFunc(probes, func(a, b *probe) int { return cmp.Compare(a.score, b.score) })
+	levels := make([]float64, len(probes))
+	for i, p := range probes {
+		levels[i] = p.score
+	}
+	// steps[i] is what every probe before the i-th gains.
+	steps := make([]probe, len(probes)+1)
+	for _, b := range beliefs {
+		mean, deviation := b.mean(), math.Sqrt(b.variance())
+		for slice := -sliceCount; slice < sliceCount; slice++ {
+			z := float64(slice) * sliceWidth
+			at, _ := slices.BinarySearch(levels, mean+(z+sliceWidth/2)*deviation)
+			steps[at].include(slicedAbove(z), 1)
+			steps[at].include(slicedAbove(z+sliceWidth), -1)
+		}
+	}
+	var sum probe
+	for i, p := range slices.Backward(probes) {
+		sum.above += steps[i+1].above
+		sum.variance += steps[i+1].variance
+		p.above, p.variance = sum.above, sum.variance
+	}
+	for item, b := range beliefs {
+		for i := range spans[item] {
+			p := &spans[item][i]
+			p.include(b.above(p.score), -1)
+		}
+	}
+}
+
+func (b belief) above(score float64) float64 {
+	return slicedAbove((score - b.mean()) * math.Sqrt(b.precision))
+}
+
+// heedDirectAnswers corrects for the beliefs not being independent: those of
+// two neighbours overlap even when a sharp judge has said which is better.
+func (m *model) heedDirectAnswers(e *evidence, spans []span) {
+	leads := make([]float32, len(e.tallies))
+	for _, f := range e.facts[e.known:] {
+		leads[f.tally] += float32(f.outcome()) * float32(e.weight(&f))
+	}
+	for _, f := range e.facts[e.known:] {
+		lead, key := float64(leads[f.tally]), f.key()
+		if lead == 0 {
+			continue
+		}
+		leads[f.tally] = 0
+		low, high := m.beliefs[key.low], m.beliefs[key.high]
+		right := m.judge.accuracy(math.Sqrt(low.variance() + high.variance()))
+		odds := math.Pow(right/(1-right), clamp(lead, -20, 20))
+		spans[key.high].reweigh(low, odds)
+		spans[key.low].reweigh(high, 1/odds)
+	}
+}
+
+// reweigh multiplies the odds that a rival is above.
+func (s *span) reweigh(rival belief, odds float64) {
+	for i := range s {
+		chance := rival.above(s[i].score)
+		s[i].include(chance, -1)
+		s[i].include(chance*odds/(chance*odds+1-chance), 1)
+	}
+}
