@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ranq/ranq/algo/internal/balanced"
 	"github.com/ranq/ranq/algo/internal/codec"
 	"github.com/ranq/ranq/algo/internal/paper"
 	"github.com/ranq/ranq/algo/internal/plan"
@@ -60,6 +61,7 @@ var makers = map[Algorithm]maker{
 		func(p plan.Problem) (plan.Planner, error) { return robust.New(p), nil },
 		func(r *codec.Reader) plan.Planner { return robust.Decode(r) },
 	},
+	Balanced:  {balanced.New, balanced.Decode},
 	Heapsort:  {paper.NewHeapsort, paper.DecodeHeapsort},
 	Lookahead: {paper.NewLookahead, paper.DecodeLookahead},
 	Insertion: {paper.NewInsertion, paper.DecodeInsertion},

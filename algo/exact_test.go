@@ -10,7 +10,7 @@ import (
 var scenes = flag.Uint64("scenes", 150, "how many random problems each property is tried on")
 
 func exactAlgorithms() []Algorithm {
-	return slices.DeleteFunc(Algorithms(), func(a Algorithm) bool { return a == Robust || makers[a].start == nil })
+	return slices.DeleteFunc(Algorithms(), func(a Algorithm) bool { return a == Robust || a == Auto })
 }
 
 // forEachScene tries a property on every exact algorithm, up to its first failure.

@@ -29,9 +29,6 @@ func New(p Problem) (*Planner, error) {
 	if err != nil {
 		return nil, err
 	}
-	if makers[algorithm].start == nil {
-		return nil, fmt.Errorf("the %s algorithm is not available", algorithm)
-	}
 	inner, err := makers[algorithm].start(p.convert())
 	if err != nil {
 		return nil, fmt.Errorf("start %s: %w", algorithm, err)

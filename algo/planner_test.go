@@ -40,8 +40,8 @@ func TestChoose(t *testing.T) {
 		problem Problem
 		want    Algorithm
 	}{
-		{Problem{}, Lookahead},
-		{Problem{Items: 4, Algorithm: Auto, Prior: prior}, Lookahead},
+		{Problem{}, Balanced},
+		{Problem{Items: 4, Algorithm: Auto, Prior: prior}, Balanced},
 		{Problem{Items: 4, Known: cycle}, Robust},
 		{Problem{Items: 4, Known: cycle, Algorithm: Robust}, Robust},
 		{Problem{Items: 4, Known: cycle[:3], Algorithm: Insertion}, Insertion},

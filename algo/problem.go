@@ -95,7 +95,7 @@ func Choose(p Problem) (Algorithm, error) {
 	case auto && cyclic:
 		return Robust, nil
 	case auto:
-		return Lookahead, nil
+		return Balanced, nil
 	case cyclic:
 		return "", &CycleError{cycle.Items}
 	}

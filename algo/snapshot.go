@@ -59,9 +59,6 @@ func Restore(snapshot []byte) (*Planner, error) {
 	}
 	p := &Planner{algorithm: snapshotAlgorithms[r.Int(0, len(snapshotAlgorithms)-1)]}
 	p.items, p.seed = r.Int(0, itemsMax), r.Uint64()
-	if makers[p.algorithm].decode == nil {
-		r.Fail(fmt.Errorf("the %s algorithm is not available", p.algorithm))
-	}
 	if r.Err() == nil {
 		p.inner = makers[p.algorithm].decode(r)
 	}

@@ -47,9 +47,6 @@ func midJob(tb testing.TB, algorithm Algorithm, top int) *Planner {
 // forEachGolden visits a whole ranking and a top k of every algorithm.
 func forEachGolden(visit func(path string, algorithm Algorithm, top int)) {
 	for _, algorithm := range snapshotAlgorithms {
-		if makers[algorithm].start == nil {
-			continue
-		}
 		visit(filepath.Join("testdata", "v1", string(algorithm)+".snapshot"), algorithm, goldenItems)
 		visit(filepath.Join("testdata", "v1", string(algorithm)+"-top.snapshot"), algorithm, 12)
 	}

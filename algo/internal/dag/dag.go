@@ -13,6 +13,9 @@ import (
 // Arc says that Better comes before Worse.
 type Arc struct{ Better, Worse int32 }
 
+// Reversed returns the arc that says the opposite.
+func (a Arc) Reversed() Arc { return Arc{a.Worse, a.Better} }
+
 // ArcOf returns the arc that a comparison gives in an exact order.
 func ArcOf(c plan.Comparison) Arc {
 	better, worse := c.Arc()
@@ -118,6 +121,9 @@ func (g *Graph) sort() {
 
 // Items counts the items.
 func (g *Graph) Items() int { return len(g.start) - 1 }
+
+// Size counts the arcs.
+func (g *Graph) Size() int { return len(g.worse) }
 
 // Worse returns the ends of an item's arcs in increasing order, in the graph's own memory.
 func (g *Graph) Worse(item int) []int32 { return g.worse[g.start[item]:g.start[item+1]] }

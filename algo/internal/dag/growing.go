@@ -12,6 +12,11 @@ import (
 type Growing struct {
 	line              *line
 	forward, backward search
+	// waiting counts each item's unsettled betters, and is -1 once it is settled.
+	waiting []int32
+	// sources counts the items that wait for none.
+	sources int
+	settled []int
 }
 
 // search is a depth-first search in one direction.
@@ -24,22 +29,37 @@ type search struct {
 	reached, stack []int32
 }
 
-// NewGrowing starts from the arcs of g.
+// NewGrowing starts from the arcs of g, which it leaves alone.
 func NewGrowing(g *Graph) *Growing {
-	return &Growing{newLine(g.order), newSearch(g, 1), newSearch(g.transpose(), -1)}
+	growing := &Growing{
+		line: newLine(g.order), forward: newSearch(g, 1), backward: newSearch(g.transpose(), -1), waiting: g.InDegrees(),
+	}
+	for _, count := range growing.waiting {
+		if count == 0 {
+			growing.sources++
+		}
+	}
+	return growing
 }
 
 func newSearch(g *Graph, sign int64) search {
 	s := search{sign: sign, ends: make([][]int32, g.Items()), from: slices.Repeat([]int32{-1}, g.Items())}
+	ends := slices.Clone(g.worse)
 	for v := range s.ends {
-		s.ends[v] = slices.Clip(g.Worse(v)) // so that append leaves g alone
+		s.ends[v] = slices.Clip(ends[g.start[v]:g.start[v+1]])
 	}
 	return s
 }
 
+// Items counts the items.
+func (g *Growing) Items() int { return len(g.waiting) }
+
+// Worse returns the ends of an item's arcs, in the graph's own memory.
+func (g *Growing) Worse(item int32) []int32 { return g.forward.ends[item] }
+
 // Add adds the arc unless it closes a cycle, and reports whether it did.
 func (g *Growing) Add(a Arc) bool {
-	if g.line.label[a.Better] >= g.line.label[a.Worse] && !g.reorder(a) {
+	if g.line.label[a.Better] >= g.line.label[a.Worse] && (g.IsSettled(a.Worse) || !g.reorder(a)) {
 		return false
 	}
 	g.join(a)
@@ -48,10 +68,15 @@ func (g *Growing) Add(a Arc) bool {
 
 // Implies reports whether a path leads from a.Better to a.Worse.
 func (g *Growing) Implies(a Arc) bool {
-	return g.line.label[a.Better] < g.line.label[a.Worse] && !g.reorder(Arc{a.Worse, a.Better})
+	return g.line.label[a.Better] < g.line.label[a.Worse] && (g.IsSettled(a.Better) || !g.reorder(Arc{a.Worse, a.Better}))
 }
 
 func (g *Growing) join(a Arc) {
+	if !g.IsSettled(a.Better) {
+		if g.waiting[a.Worse]++; g.waiting[a.Worse] == 1 {
+			g.sources--
+		}
+	}
 	g.forward.ends[a.Better] = append(g.forward.ends[a.Better], a.Worse)
 	g.backward.ends[a.Worse] = append(g.backward.ends[a.Worse], a.Better)
 }

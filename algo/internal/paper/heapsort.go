@@ -175,3 +175,28 @@ func guessDuelsPerItem(g *dag.Graph, top, bottlenecks int) float64 {
 	}
 	return duels / float64(max(1, top))
 }
+
+// CountLookahead returns how many questions lookahead asks to find the best top
+// items of an order that the graph allows.
+func CountLookahead(g *dag.Graph, top int, order []int32) (questions int) {
+	m, place := withLookahead(g, top), dag.Places(order)
+	for batch := m.next(nil); len(batch) > 0; batch = m.next(batch[:0]) {
+		for i := range batch {
+			d := &batch[i]
+			d.decided, d.aWins = true, place[d.a] < place[d.b]
+		}
+		m.resolve(batch)
+		questions += len(batch)
+	}
+	return questions
+}
+
+// LookaheadOn returns lookahead for the best top items of a graph.
+func LookaheadOn(g *dag.Graph, top int) plan.Planner {
+	p := newPlanner(g, top, withLookahead)
+	p.advance()
+	return p
+}
+
+// Items counts the items of one of this package's planners.
+func Items(p plan.Planner) int { return p.(*planner).graph.Items() }

@@ -1,0 +1,136 @@
+package balanced
+
+import (
+	"math"
+
+	"github.com/ranq/ranq/algo/internal/dag"
+	"github.com/ranq/ranq/algo/internal/plan"
+)
+
+// agenda holds questions planned ahead. A plan takes a pass over all that is
+// unsettled, so it has to last for a number of answers in proportion.
+type agenda struct {
+	planner *planner
+	chooser chooser
+	// queue is the plan, best first. Each A is the less certain item of its pair.
+	queue []plan.Pair
+	// partner holds, for each A in the plan, its B.
+	partner []int32
+	// disturbed marks the items of questions that were asked outside the plan,
+	// as by another worker, and surprises counts those questions.
+	disturbed []bool
+	surprises int
+	// news are the answers since the plan.
+	news []dag.Arc
+	// cut says that the plan left out questions that were fit to ask.
+	cut bool
+	// held counts the graph's arcs, implied ones included.
+	held int
+}
+
+func newAgenda(p *planner) *agenda {
+	a := &agenda{planner: p, partner: make([]int32, p.items), disturbed: make([]bool, p.items), held: math.MaxInt}
+	a.chooser.model = newModel(p.graph)
+	a.plan(0)
+	return a
+}
+
+// notice takes note of a question that has been asked.
+func (a *agenda) notice(pair plan.Pair) {
+	if int(a.partner[pair.A]) != pair.B && int(a.partner[pair.B]) != pair.A {
+		a.disturbed[pair.A], a.disturbed[pair.B] = true, true
+		a.surprises++
+	}
+}
+
+func (a *agenda) propose(limit int) []plan.Pair {
+	events, open := len(a.news)+a.surprises, len(a.planner.open)
+	if events < a.stride() {
+		pairs := a.take(limit)
+		if len(pairs) == limit || !a.cut && open > 0 && !a.worthRefilling(events, open) {
+			return pairs
+		}
+		if events == 0 && !a.cut && len(pairs)+open > 0 {
+			return pairs
+		}
+	}
+	a.plan(limit)
+	return a.take(limit)
+}
+
+// stride is how many answers a plan lasts while it has questions to spare.
+func (a *agenda) stride() int {
+	p := a.planner
+	if p.parallel == 0 {
+		return math.MaxInt32
+	}
+	return max(1, len(a.chooser.order)/int(itemsPerAnswer), p.parallel/2)
+}
+
+// worthRefilling says whether to plan again for idle judges, while others still work.
+func (a *agenda) worthRefilling(events, open int) bool {
+	if events*128 < len(a.chooser.order) {
+		return events >= 16*open
+	}
+	return float64(events) >= patience*float64(open)
+}
+
+// take returns the first questions of the queue that are still worth asking,
+// and removes those before them that are not.
+func (a *agenda) take(limit int) []plan.Pair {
+	var pairs []plan.Pair
+	read := 0
+	for ; read < len(a.queue) && len(pairs) < limit; read++ {
+		pair := a.queue[read]
+		if _, open := a.planner.open[pair.Sorted()]; open || a.disturbed[pair.A] || a.disturbed[pair.B] {
+			continue
+		}
+		if _, implied := a.planner.implied(pair); !implied {
+			pairs = append(pairs, pair)
+		}
+	}
+	a.queue = a.queue[read-len(pairs):]
+	copy(a.queue, pairs)
+	return pairs
+}
+
+// plan brings the beliefs up to date, and queues enough to fill the window now
+// and keep it full until the next plan.
+func (a *agenda) plan(limit int) {
+	p, m := a.planner, a.chooser.model
+	if len(a.news) > 0 {
+		m.learn(p.graph, a.news)
+	}
+	top := p.top - len(p.Settled())
+	contenders := m.sortByMean(top)
+	a.tidyGraph()
+	p.remaining = int(m.work(top))
+
+	size := min(max(limit, p.parallel), p.items) + min(a.stride(), p.items)
+	a.queue = a.chooser.choose(nil, p.openPairs(), contenders, size)
+	a.news, a.surprises, a.cut = a.news[:0], 0, len(a.queue) == size
+	clear(a.disturbed)
+	for item := range a.partner {
+		a.partner[item] = -1
+	}
+	for _, pair := range a.queue {
+		a.partner[pair.A] = int32(pair.B)
+	}
+}
+
+// tidyGraph gives the graph the model's order, and sheds its implied arcs once
+// they are many. Neither changes what is known.
+func (a *agenda) tidyGraph() {
+	graph, m := a.planner.graph, a.chooser.model
+	graph.Arrange(m.order)
+	if a.held-len(m.links) < (len(m.links)+a.planner.items)/4-len(a.news) {
+		a.held += len(a.news)
+		return
+	}
+	arcs := make([]dag.Arc, len(m.links))
+	for i, k := range m.links {
+		arcs[i] = dag.Arc{Better: m.order[k.better], Worse: m.order[k.worse]}
+	}
+	graph.Replace(arcs)
+	a.held = len(arcs)
+}
