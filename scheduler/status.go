@@ -29,6 +29,8 @@ const (
 	CauseJudge    Cause = "judge"
 	CauseDeadline Cause = "deadline"
 	CauseDamage   Cause = "damage"
+	// CauseInterrupted is a job whose ranq rank has stopped. The same command resumes it.
+	CauseInterrupted Cause = "interrupted"
 )
 
 // Status is a job as it stands.

@@ -52,6 +52,8 @@ func run(ctx context.Context, args []string, a *app) int {
 		},
 	}
 	root.AddCommand(
+		a.rankCommand(),
+		a.estimateCommand(),
 		a.serveCommand(),
 		a.workerCommand(),
 		a.oracleCommand(),

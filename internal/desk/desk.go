@@ -41,6 +41,8 @@ type Desk struct {
 	Bus         *bus.Bus
 	Metrics     *metrics.Process
 	MaxAttempts int
+	// Logged, if set, is called before Answer or Undo returns.
+	Logged func()
 
 	inboxes sync.Map // oracle name to *bus.Inbox
 }
@@ -107,6 +109,12 @@ func (d *Desk) Oracle(ctx context.Context, questionID string) (string, error) {
 		return "", ErrUnknown
 	}
 	return record.Oracle, unknown(err)
+}
+
+func (d *Desk) logged() {
+	if d.Logged != nil {
+		d.Logged()
+	}
 }
 
 func unknown(err error) error {

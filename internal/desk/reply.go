@@ -113,6 +113,7 @@ func (d *Desk) Answer(ctx context.Context, answer oracle.Answer) error {
 	if err != nil {
 		return err
 	}
+	defer d.logged()
 	logged, err := d.Log(ctx, reply.Job, []Reply{reply})
 	if err == nil && logged == 0 {
 		return ErrClosed

@@ -17,6 +17,7 @@ func (d *Desk) Undo(ctx context.Context, questionID string, holder Holder) (Leas
 	if err != nil {
 		return Lease{}, ErrUnknown
 	}
+	defer d.logged()
 	for {
 		lease, err := d.undo(ctx, id, holder)
 		if !errors.Is(err, store.ErrChanged) {

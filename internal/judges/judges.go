@@ -103,3 +103,16 @@ func (r Running) Named(name string) oracle.Judge {
 		return answer, err
 	})
 }
+
+// Identity is a text that differs between judges whose answers may differ. A
+// journal is keyed by it, so it must stay the same in every release.
+func (c Choice) Identity(model llm.Config) (string, error) {
+	if c.Kind != LLM {
+		return c.String(), nil
+	}
+	judge, err := llm.New(model)
+	if err != nil {
+		return "", err
+	}
+	return "llm:" + judge.Identity(), nil
+}

@@ -14,3 +14,11 @@ func isClosedPipe(err error) bool {
 	}
 	return errors.Is(err, syscall.EPIPE) || errors.Is(err, io.ErrClosedPipe)
 }
+
+// WriteText writes ranq's own text. A closed pipe is not an error.
+func WriteText(w io.Writer, text string) error {
+	if _, err := io.WriteString(w, text); !isClosedPipe(err) {
+		return err
+	}
+	return nil
+}
