@@ -113,7 +113,7 @@ func (w *worker) renewLease(ctx context.Context, advance store.Advance) (stop fu
 	ctx, cancel := context.WithCancel(ctx)
 	const interval = store.AdvanceLease / 3
 	timer := time.AfterFunc(interval, func() {
-		for w.store.Renew(ctx, advance) == nil && pause(ctx, interval) {
+		for !errors.Is(w.store.Renew(ctx, advance), store.ErrChanged) && pause(ctx, interval) {
 			w.options.Logger.Debug("an advance is taking long", "job", advance.Job)
 		}
 	})

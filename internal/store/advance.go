@@ -101,7 +101,9 @@ type Change struct {
 }
 
 // luaVersionCheck refuses an advance that another advance or a user has overtaken.
-const luaVersionCheck = `r[1] ~= ARGV[3] or r[2] ~= ARGV[4]`
+// The lease must stand too: it was written after all that the advance read, so
+// if a failover has lost any of that, it has lost the lease.
+const luaVersionCheck = `r[1] ~= ARGV[3] or r[2] ~= ARGV[4] or r[4] ~= ARGV[2]`
 
 // ARGV: mark, lease, version, control, wakes seen, state, cause, reason, stats, settled, replace,
 // places, snapshot, its position, event, then the asked keys. Returns whether it was saved, and wake().
@@ -164,11 +166,11 @@ return {'ok', wake()}
 `)
 
 // Rewake queues a task for a job that is behind, if the last one or its worker
-// has gone silent. With news, the job is behind from now on.
+// has gone silent. With news, the job is behind from now on. It sets no alarm.
 func (s *Store) Rewake(ctx context.Context, submission question.Submission, news bool) error {
 	reply, err := s.run(ctx, wakeScript, submission.Job, submission.Mark, news)
-	if err != nil {
+	if err != nil || reply[0] != wakeNeeded {
 		return err
 	}
-	return s.wake(ctx, submission.Job, reply[0])
+	return s.tasks.Push(ctx, submission.Job)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/ranq/ranq/internal/name"
 	"github.com/ranq/ranq/internal/question"
 )
 
@@ -18,13 +19,15 @@ type Order struct {
 	Ticket Ticket
 }
 
-// ARGV: mark, the control and state expected, state, cause, reason, budget, event, ticket, then asked keys.
+// ARGV: mark, the control and state expected, state, cause, reason, budget, event, ticket, a random name
+// for this order, then asked keys.
 // A job that will replan loses its ranking, which the next advance writes afresh.
-var orderScript = jobScript(`
-local r = redis.call('HMGET', record, 'control', 'state')
+var orderScript = jobScript(luaEvenIfFull("HDEL") + `
+local r = redis.call('HMGET', record, 'control', 'state', 'ordered')
+if r[3] == ARGV[10] then return {'ok', wake()} end
 if r[1] ~= ARGV[2] or r[2] ~= ARGV[3] then return {'changed'} end
 redis.call('HSET', record, 'control', r[1] + 1, 'state', ARGV[4], 'cause', ARGV[5], 'reason', ARGV[6],
-  'budget', ARGV[7], 'updated', now)
+  'budget', ARGV[7], 'updated', now, 'ordered', ARGV[10])
 redis.call('HINCRBY', record, 'wakes', 1)
 if ARGV[4] ~= r[2] then redis.call('HSET', record, 'ended', now) end
 if ARGV[8] ~= '' or (ARGV[4] == 'running' and r[2] ~= 'running') then
@@ -32,7 +35,7 @@ if ARGV[8] ~= '' or (ARGV[4] == 'running' and r[2] ~= 'running') then
   redis.call('HSET', record, 'settled', 0)
 end
 if ARGV[8] ~= '' then append(ARGV[8]) end
-for i = 10, #ARGV do redis.call('HSET', open, ARGV[i], ARGV[9]) end
+for i = 11, #ARGV do redis.call('HSET', open, ARGV[i], ARGV[9]) end
 return {'ok', wake()}
 `)
 
@@ -40,12 +43,16 @@ return {'ok', wake()}
 func (s *Store) Order(ctx context.Context, seen Record, order Order) error {
 	args := []any{seen.Mark, seen.Control, seen.State, order.State, order.Cause, order.Reason, order.Budget}
 	if order.Event == nil {
-		args = append(args, "", "")
+		args = append(args, "", "", name.Random(16))
 	} else {
-		args = append(args, order.Event.encode(), order.Ticket.encode())
+		args = append(args, order.Event.encode(), order.Ticket.encode(), name.Random(16))
 		for _, key := range order.Event.Asked {
 			args = append(args, key.String())
 		}
+	}
+	// No patrol visits a finished job, so one that reopens needs the alarm even if this process dies.
+	if err := s.Alarm(ctx, seen.Job, WakeLife); err != nil {
+		return err
 	}
 	reply, err := s.run(ctx, orderScript, seen.Job, args...)
 	if err != nil {

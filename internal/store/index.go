@@ -27,7 +27,8 @@ const oracleMemory = 24 * time.Hour
 
 // indexScript wraps a script on the index. KEYS[6] onwards are the States' sets.
 func indexScript(body string) *redis.Script {
-	return redis.NewScript(`local jobs, alarms, claims, patrol, oracles = KEYS[1], KEYS[2], KEYS[3], KEYS[4], KEYS[5]` + luaNow + body)
+	return redis.NewScript(`local jobs, alarms, claims, patrol, oracles = KEYS[1], KEYS[2], KEYS[3], KEYS[4], KEYS[5]` +
+		luaNow + luaEvenIfFull("ZREM") + body)
 }
 
 func (s *Store) runIndex(ctx context.Context, script *redis.Script, args ...any) ([]string, error) {

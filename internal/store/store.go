@@ -55,16 +55,23 @@ func New(client redis.UniversalClient, prefix string) *Store {
 func (s *Store) Tasks() *queue.Queue { return s.tasks }
 
 // wake queues a task if a script's wake() said so. The alarm goes first, and
-// brings the sweeper if the task or its worker is lost.
+// brings the sweeper if the task is refused or lost, or its worker is.
 func (s *Store) wake(ctx context.Context, job, needed string) error {
-	if needed != "1" {
+	if needed != wakeNeeded {
 		return nil
 	}
 	if err := s.Alarm(ctx, job, WakeLife); err != nil {
 		return err
 	}
-	return s.tasks.Push(ctx, job)
+	_ = s.tasks.Push(ctx, job)
+	return nil
 }
+
+// What wake() returns for a job with news.
+const (
+	wakeNeeded   = "1" // the caller must queue a task
+	wakePromised = "2" // an earlier caller was told to, or an advance is running
+)
 
 // The parts of a job, each a key.
 const (
@@ -95,14 +102,20 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 `
 
-// luaWake gives scripts wake(), which returns '1' if the caller must queue a
-// task: the job has news, and no task or running advance will see it.
+// luaEvenIfFull lets a script write to a Redis that is at its maxmemory, which
+// refuses only a script's first write, and never a removal. It is for scripts
+// that free memory or stop spending, and add little.
+// removal is the command that removes a member of KEYS[1].
+func luaEvenIfFull(removal string) string { return `redis.call('` + removal + `', KEYS[1], '')` }
+
+// luaWake gives scripts wake(), which says whether the job needs a task.
 var luaWake = `
 local function wake()
   local r = redis.call('HMGET', record, 'wakes', 'seen', 'woken', 'lease_until')
-  if r[1] == r[2] or r[3] + ` + millis(WakeLife) + ` > now or r[4] + 0 > now then return '0' end
+  if r[1] == r[2] then return '0' end
+  if r[3] + ` + millis(WakeLife) + ` > now or r[4] + 0 > now then return '` + wakePromised + `' end
   redis.call('HSET', record, 'woken', now)
-  return '1'
+  return '` + wakeNeeded + `'
 end
 local function append(event) redis.call('RPUSH', log, '` + strconv.Itoa(logVersion) + ` ' .. now .. ' ' .. event) end
 `

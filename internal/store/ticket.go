@@ -199,5 +199,10 @@ func (s *Store) LogAnswers(ctx context.Context, submission question.Submission, 
 	if err != nil {
 		return Receipt{}, err
 	}
-	return Receipt{Oracle: reply[1], Logged: number(reply[2])}, s.wake(ctx, submission.Job, reply[0])
+	receipt := Receipt{Oracle: reply[1], Logged: number(reply[2])}
+	if reply[0] == wakePromised && receipt.Logged < len(answers) {
+		// The promise may be that of a first try, which failed before it set the alarm.
+		return receipt, s.Alarm(ctx, submission.Job, WakeLife)
+	}
+	return receipt, s.wake(ctx, submission.Job, reply[0])
 }
