@@ -38,7 +38,8 @@ func URL(address string) string {
 func Serve(ctx context.Context, listener net.Listener, handler http.Handler, drain time.Duration, logger *slog.Logger) error {
 	server := &http.Server{
 		Handler: handler, MaxHeaderBytes: 64 << 10, IdleTimeout: 2 * time.Minute, ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
-		ReadHeaderTimeout: 10 * time.Second,
+		// A body that is being read puts its deadline back; one that is refused cannot hold the connection.
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: stallTimeout,
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- server.Serve(listener) }()

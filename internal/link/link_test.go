@@ -1,0 +1,54 @@
+package link
+
+import (
+	"errors"
+	"strings"
+	"testing"
+	"time"
+)
+
+var noon = time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC)
+
+// Links that people hold must stay valid across releases.
+func TestTheFormatIsFixed(t *testing.T) {
+	const golden = "link1.reviews.1896094800.HZrw2TcYv--J_Kdbx1Z3Lqqd"
+	got, err := New("secret", "reviews", noon, time.Hour)
+	if want := (Link{"reviews", noon.Add(time.Hour), golden, "/judge#" + golden}); err != nil || got != want {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}
+
+func TestALinkLastsUntilItExpires(t *testing.T) {
+	signed, _ := New("secret", "reviews", noon, time.Millisecond)
+	if got, err := Check("secret", signed.Token, noon.Add(time.Millisecond)); err != nil || got != signed || !Is(signed.Token) {
+		t.Errorf("got %+v, %v; want %+v", got, err, signed)
+	}
+	if _, err := Check("secret", signed.Token, signed.Expires); !errors.Is(err, ErrExpired) {
+		t.Errorf("at its expiry: %v", err)
+	}
+	if _, err := Check("another", signed.Token, noon); !errors.Is(err, ErrInvalid) {
+		t.Errorf("with another secret: %v", err)
+	}
+}
+
+func TestAnyChangeSpoilsAToken(t *testing.T) {
+	signed, _ := New("secret", "reviews", noon, time.Hour)
+	token := signed.Token
+	changed := []string{token + "A", token + ".", strings.TrimPrefix(token, version), strings.Replace(token, "reviews.", "reviews.0", 1)}
+	for i := range len(token) {
+		changed = append(changed, token[:i], token[:i]+string(token[i]^1)+token[i+1:])
+	}
+	for _, token := range changed {
+		if got, err := Check("secret", token, noon); !errors.Is(err, ErrInvalid) || got != (Link{}) {
+			t.Errorf("%q gives %+v, %v", token, got, err)
+		}
+	}
+}
+
+func TestNewRefusesABadOracleOrLife(t *testing.T) {
+	for oracle, life := range map[string]time.Duration{"": time.Hour, "a.b": time.Hour, "none": 0, "negative": -time.Hour, "long": MaxLife + 1} {
+		if got, err := New("secret", oracle, noon, life); err == nil {
+			t.Errorf("%q for %s gives %+v", oracle, life, got)
+		}
+	}
+}
