@@ -58,18 +58,21 @@ func (a *agenda) propose(limit int) []plan.Pair {
 	return a.take(limit)
 }
 
+// size is what a plan costs, in items. Links count where they are very many.
+func (a *agenda) size() int { return max(len(a.chooser.order), (len(a.chooser.links)-100_000)/6) }
+
 // stride is how many answers a plan lasts while it has questions to spare.
 func (a *agenda) stride() int {
 	p := a.planner
 	if p.parallel == 0 {
 		return math.MaxInt32
 	}
-	return max(1, len(a.chooser.order)/int(itemsPerAnswer), p.parallel/2)
+	return max(1, a.size()/itemsPerAnswer, p.parallel/2)
 }
 
 // worthRefilling says whether to plan again for idle judges, while others still work.
 func (a *agenda) worthRefilling(events, open int) bool {
-	if events*128 < len(a.chooser.order) {
+	if events*1024 < a.size() {
 		return events >= 16*open
 	}
 	return float64(events) >= patience*float64(open)
@@ -102,7 +105,7 @@ func (a *agenda) plan(limit int) {
 		m.learn(p.graph, a.news)
 	}
 	top := p.top - len(p.Settled())
-	contenders := m.sortByMean(top)
+	contenders := m.sortByMean(m.bar(top, p.parallel))
 	a.tidyGraph()
 	p.remaining = int(m.work(top))
 

@@ -90,9 +90,14 @@ func (c *chooser) nominate(contenders int32) {
 	const buckets = 512
 	var starts [buckets + 1]int32
 	c.candidates = c.candidates[:0]
+	// A stretch is a run of places that has no rival outside it.
+	var stretchStart, stretchEnd int32
 	for v := range contenders {
-		a := &c.spots[v]
-		for w, count := c.nextRival(v, v), 0; w < contenders && count < int(rivals); w, count = c.nextRival(v, w), count+1 {
+		if v > stretchEnd {
+			stretchStart = v
+		}
+		a, lateness := &c.spots[v], leanToTop*float64(stretchStart)/float64(contenders)
+		for w, count := c.nextRival(v, v), 0; w < contenders && count < rivals; w, count = c.nextRival(v, w), count+1 {
 			b := &c.spots[w]
 			variance := a.variance + b.variance
 			skew := (a.mean - b.mean) * (a.mean - b.mean) / variance
@@ -105,7 +110,8 @@ func (c *chooser) nominate(contenders int32) {
 			if skew < b.evenest {
 				b.evenest = skew
 			}
-			cost := math.Sqrt(skew) + leanToDoubt*(1-roughLog2(variance)) + leanToTop*float64(v)/float64(contenders)
+			cost := math.Sqrt(skew) + leanToDoubt*(1-roughLog2(variance)) + lateness
+			stretchEnd = max(stretchEnd, w)
 			bucket := min(max(int32(cost*buckets/2), 0), buckets-1)
 			starts[bucket+1]++
 			c.candidates = append(c.candidates, candidate{v, w, float32(skew), bucket})

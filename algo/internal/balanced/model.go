@@ -33,11 +33,10 @@ func newModel(graph *dag.Growing) *model {
 	}
 	m.arrange(slices.Clone(m.order))
 	m.seed()
-	for range 2 {
-		m.converge(int(coldSweeps))
-		m.sortByMean(len(m.order))
-	}
-	m.converge(int(coldSweeps))
+	// A better order shows more links to be implied, so sort on the way.
+	m.converge(warmSweeps, coldStillness)
+	m.sortByMean(noBar)
+	m.converge(min(max(coldUpdates/(1+len(m.links)), warmSweeps), coldSweeps), coldStillness)
 	return m
 }
 
@@ -101,11 +100,11 @@ func (m *model) learn(graph *dag.Growing, news []dag.Arc) {
 	m.spareOrder = graph.Unsettled(m.spareOrder[:0])
 	m.arrange(m.spareOrder)
 	m.sum()
-	m.converge(int(warmSweeps))
+	m.converge(warmSweeps, warmStillness)
 }
 
 // converge sweeps down the links and up again until the beliefs hardly move.
-func (m *model) converge(sweepsMax int) {
+func (m *model) converge(sweepsMax int, stillness float64) {
 	for range sweepsMax {
 		for i := range m.links {
 			m.update(&m.links[i])
@@ -134,7 +133,8 @@ func (m *model) update(k *link) float64 {
 	force := shift * scale
 	meanBetter, meanWorse = meanBetter+force*varBetter, meanWorse-force*varWorse
 	toBetter, toWorse := (1-left)/(left*varBetter+varWorse), (1-left)/(left*varWorse+varBetter)
-	k.toBetter, k.toWorse = gaussian{toBetter, toBetter*meanBetter + force}, gaussian{toWorse, toWorse*meanWorse - force}
+	k.toBetter = gaussian{toBetter, toBetter*meanBetter + force}
+	k.toWorse = gaussian{toWorse, toWorse*meanWorse - force}
 	m.beliefs[k.better], m.beliefs[k.worse] = better.plus(k.toBetter), worse.plus(k.toWorse)
 	step := meanBetter*old.precision - old.pull
 	return step * step * varBetter
@@ -147,12 +147,12 @@ func (m *model) correlation(k *link) float64 {
 }
 
 // sortByMean arranges the items by mean, as far as the arcs allow. The contenders
-// for the best top places come first, and it returns their number.
-func (m *model) sortByMean(top int) (contenders int) {
+// come first, and it counts them: the items of which the bar admits every better.
+func (m *model) sortByMean(bar bar) (contenders int) {
 	// A key is a flag for the rest, the mean in fixed point, and the old place.
 	const rest, placeBits, reach = 1 << 63, 30, 8
 	m.keys = resized(m.keys, len(m.order))
-	bar, keys := m.bar(top), m.keys
+	keys := m.keys
 	for v, belief := range m.beliefs {
 		mean := belief.mean()
 		if !(math.Abs(mean) < reach) {
@@ -163,7 +163,7 @@ func (m *model) sortByMean(top int) (contenders int) {
 		if keys[v] = key | uint64(v); key < rest {
 			contenders++
 		}
-		if top < len(m.order) && !bar.admits(belief) {
+		if bar != noBar && !bar.admits(belief) {
 			key |= rest
 		}
 		for _, k := range m.from(int32(v)) {

@@ -35,21 +35,17 @@ func New(problem plan.Problem) (plan.Planner, error) {
 		items: problem.Items, top: problem.Top, parallel: problem.Parallel,
 		graph: dag.NewGrowing(g), open: map[plan.Pair]struct{}{}, setAside: setAside,
 	}
-	guess := g.Guess()
-	p.graph.Arrange(guess)
+	// A sampled order breaks ties among equal beliefs, so that no input order costs
+	// more than another. Lookahead's count is O(log T) on any order, but a lucky
+	// one would count too few.
+	const sweeps, slack = 8, 32
+	sample := g.Sample(rand.New(rand.NewPCG(problem.Seed, 0)), sweeps)
+	p.graph.Arrange(sample)
 	if !p.Done() {
-		p.allowance = allowance(g, p.top, problem.Seed)
-		p.remaining = int(g.Work(guess, p.top))
+		p.allowance = min(2*paper.CountLookahead(g, p.top, sample)+slack, countMax)
+		p.remaining = int(min(g.Work(g.Guess(), p.top), countMax))
 	}
 	return p, nil
-}
-
-// allowance is O(log T), as lookahead's count is on any order. It takes a
-// sampled order, since a lucky one would count too few.
-func allowance(g *dag.Graph, top int, seed uint64) int {
-	const sweeps, slack = 8, 32
-	sample := g.Sample(rand.New(rand.NewPCG(seed, 0)), sweeps)
-	return min(2*paper.CountLookahead(g, top, sample)+slack, countMax)
 }
 
 func (p *planner) Propose(limit int) []plan.Pair {
@@ -161,7 +157,7 @@ func (p *planner) Order() []int {
 		return order
 	}
 	m := newModel(p.graph)
-	m.sortByMean(len(m.order))
+	m.sortByMean(noBar)
 	for _, item := range m.order[:p.top-len(order)] {
 		order = append(order, int(item))
 	}
