@@ -146,3 +146,48 @@ func TestAnswersThatCloseACycleAreCounted(t *testing.T) {
 		}
 	}
 }
+
+func TestAFinishedJobsAnswersGiveItsOrderAgain(t *testing.T) {
+	for seed := range *scenes {
+		s := newScene(Balanced, seed)
+		s.judge = func(p Pair) Answer { return verdict(p, s.rng.IntN(2) == 0) }
+		first := newJob(t, s)
+		first.meddling = 0.2
+		first.finish(func() {})
+		for _, e := range first.log {
+			if e.answer != nil {
+				s.Prior = append(s.Prior, *e.answer)
+			}
+		}
+		again := mustNew(t, s.Problem)
+		if !again.Done() || !slices.Equal(again.Order(), first.settled) || again.SetAside() != first.planner.SetAside() {
+			t.Fatalf("seed %d: done: %v, with order %v; want %v", seed, again.Done(), again.Order(), first.settled)
+		}
+	}
+}
+
+func TestBalancedKeepsItsPromisesAfterHandingOver(t *testing.T) {
+	for seed := range *scenes {
+		s := newScene(Balanced, seed)
+		if s.Items < 2 {
+			continue
+		}
+		truthful := seed%2 == 0
+		if !truthful {
+			s.judge = func(p Pair) Answer { return verdict(p, s.rng.IntN(2) == 0) }
+		}
+		j := newJob(t, s)
+		j.meddling = pick(s.rng, 0, 0.2)
+		if !j.planner.Done() {
+			j.ask()
+		}
+		pair := s.anyPair()
+		repeated := s.judge(pair)
+		for range 50 + 25*s.Items { // more than twice what lookahead asks
+			j.record(event{pair, &repeated})
+		}
+		if j.finish(func() {}); truthful {
+			j.checkTruthful()
+		}
+	}
+}

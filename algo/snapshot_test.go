@@ -27,14 +27,17 @@ func goldenJudge(p Pair) Answer {
 
 // midJob returns a planner with known comparisons, prior answers, answers asked
 // and unasked, and an open question.
-func midJob(tb testing.TB, algorithm Algorithm, top int) *Planner {
-	problem := Problem{Items: goldenItems, Algorithm: algorithm, Top: top, Parallel: 4, Seed: 7}
+func midJob(tb testing.TB, g golden) *Planner {
+	problem := Problem{Items: goldenItems, Algorithm: g.algorithm, Top: g.top, Parallel: 4, Seed: 7}
 	for rank := 2; rank < goldenItems; rank += 2 {
 		problem.Known = append(problem.Known, Comparison{Winner: goldenItem(rank - 2), Loser: goldenItem(rank)})
 	}
 	problem.Prior = []Answer{goldenJudge(Pair{3, 4})}
 	p := mustNew(tb, problem)
 	p.Apply(goldenJudge(Pair{goldenItem(7), goldenItem(21)}))
+	for range g.wasted {
+		p.Apply(problem.Prior[0])
+	}
 	for range 14 {
 		pair := p.Propose(1)[0]
 		p.Open(pair)
@@ -44,12 +47,25 @@ func midJob(tb testing.TB, algorithm Algorithm, top int) *Planner {
 	return p
 }
 
-// forEachGolden visits a whole ranking and a top k of every algorithm.
-func forEachGolden(visit func(path string, algorithm Algorithm, top int)) {
-	for _, algorithm := range snapshotAlgorithms {
-		visit(filepath.Join("testdata", "v1", string(algorithm)+".snapshot"), algorithm, goldenItems)
-		visit(filepath.Join("testdata", "v1", string(algorithm)+"-top.snapshot"), algorithm, 12)
+// golden is a kind of snapshot.
+type golden struct {
+	name      string
+	algorithm Algorithm
+	top       int
+	// wasted counts repeats of one answer, which use up what Balanced may spend
+	// before it hands over.
+	wasted int
+}
+
+func (g golden) path() string { return filepath.Join("testdata", "v1", g.name+".snapshot") }
+
+// goldens are a whole ranking and a top k of every algorithm, and of Balanced after it has handed over.
+func goldens() []golden {
+	all := []golden{{"balanced-handed-over", Balanced, goldenItems, 1000}, {"balanced-handed-over-top", Balanced, 12, 1000}}
+	for _, a := range snapshotAlgorithms {
+		all = append(all, golden{string(a), a, goldenItems, 0}, golden{string(a) + "-top", a, 12, 0})
 	}
+	return all
 }
 
 // finishGolden answers what a planner proposes. When that is nothing, it answers
@@ -68,29 +84,29 @@ func finishGolden(p *Planner) {
 }
 
 func TestGoldenSnapshotsResume(t *testing.T) {
-	forEachGolden(func(path string, algorithm Algorithm, top int) {
+	for _, g := range goldens() {
 		if *update {
-			if err := os.WriteFile(path, mustSave(t, midJob(t, algorithm, top)), 0o644); err != nil {
+			if err := os.WriteFile(g.path(), mustSave(t, midJob(t, g)), 0o644); err != nil {
 				t.Fatal(err)
 			}
 		}
-		snapshot, err := os.ReadFile(path)
+		snapshot, err := os.ReadFile(g.path())
 		if err != nil {
 			t.Fatal(err)
 		}
 		p := mustRestore(t, snapshot)
-		if p.Done() || p.Algorithm() != algorithm {
-			t.Errorf("%s: restored %s, done: %v", path, p.Algorithm(), p.Done())
+		if p.Done() || p.Algorithm() != g.algorithm {
+			t.Errorf("%s: restored %s, done: %v", g.path(), p.Algorithm(), p.Done())
 		}
 		finishGolden(p)
-		want := make([]int, top)
+		want := make([]int, g.top)
 		for rank := range want {
 			want[rank] = goldenItem(rank)
 		}
 		if !p.Done() || !slices.Equal(p.Order(), want) || p.SetAside() != 0 {
-			t.Errorf("%s: done: %v, set aside %d, order %v; want %v", path, p.Done(), p.SetAside(), p.Order(), want)
+			t.Errorf("%s: done: %v, set aside %d, order %v; want %v", g.path(), p.Done(), p.SetAside(), p.Order(), want)
 		}
-	})
+	}
 }
 
 func TestANewerFormatIsRefused(t *testing.T) {
@@ -102,27 +118,27 @@ func TestANewerFormatIsRefused(t *testing.T) {
 }
 
 func TestDamageIsNoticed(t *testing.T) {
-	forEachGolden(func(path string, algorithm Algorithm, top int) {
-		snapshot := mustSave(t, midJob(t, algorithm, top))
+	for _, g := range goldens() {
+		snapshot := mustSave(t, midJob(t, g))
 		for i := range snapshot {
 			flipped := slices.Clone(snapshot)
 			flipped[i] ^= 1 << (i % 8)
 			body := slices.Clone(snapshot[:min(i, len(snapshot)-crc32.Size-1)])
 			for _, damaged := range [][]byte{flipped, snapshot[:i], seal(body)} {
 				if _, err := Restore(damaged); err == nil {
-					t.Fatalf("%s: damage at byte %d went unnoticed", path, i)
+					t.Fatalf("%s: damage at byte %d went unnoticed", g.path(), i)
 				}
 			}
 		}
-	})
+	}
 }
 
 // FuzzRestore gives its input a right checksum, so as to reach the decoders.
 func FuzzRestore(f *testing.F) {
-	forEachGolden(func(_ string, algorithm Algorithm, top int) {
-		snapshot := mustSave(f, midJob(f, algorithm, top))
+	for _, g := range goldens() {
+		snapshot := mustSave(f, midJob(f, g))
 		f.Add(snapshot[:len(snapshot)-crc32.Size])
-	})
+	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		p, err := Restore(seal(slices.Clone(body)))
 		if err != nil {

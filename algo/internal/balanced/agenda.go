@@ -1,8 +1,6 @@
 package balanced
 
 import (
-	"math"
-
 	"github.com/ranq/ranq/algo/internal/dag"
 	"github.com/ranq/ranq/algo/internal/plan"
 )
@@ -24,12 +22,12 @@ type agenda struct {
 	news []dag.Arc
 	// cut says that the plan left out questions that were fit to ask.
 	cut bool
-	// held counts the graph's arcs, implied ones included.
+	// held counts the graph's arcs, implied ones included, as of the plan.
 	held int
 }
 
 func newAgenda(p *planner) *agenda {
-	a := &agenda{planner: p, partner: make([]int32, p.items), disturbed: make([]bool, p.items), held: math.MaxInt}
+	a := &agenda{planner: p, partner: make([]int32, p.items), disturbed: make([]bool, p.items), held: countMax}
 	a.chooser.model = newModel(p.graph)
 	a.plan(0)
 	return a
@@ -43,14 +41,12 @@ func (a *agenda) notice(pair plan.Pair) {
 	}
 }
 
+// propose serves the queue, and plans first if that is stale or runs short.
 func (a *agenda) propose(limit int) []plan.Pair {
 	events, open := len(a.news)+a.surprises, len(a.planner.open)
 	if events < a.stride() {
 		pairs := a.take(limit)
-		if len(pairs) == limit || !a.cut && open > 0 && !a.worthRefilling(events, open) {
-			return pairs
-		}
-		if events == 0 && !a.cut && len(pairs)+open > 0 {
+		if len(pairs) == limit || len(pairs)+open > 0 && !a.cut && !a.worthRefilling(events, open) {
 			return pairs
 		}
 	}
@@ -59,23 +55,29 @@ func (a *agenda) propose(limit int) []plan.Pair {
 }
 
 // size is what a plan costs, in items. Links count where they are very many.
-func (a *agenda) size() int { return max(len(a.chooser.order), (len(a.chooser.links)-100_000)/6) }
+func (a *agenda) size() int {
+	const cheapLinks, linksPerItem = 100_000, 6
+	return max(len(a.chooser.order), (len(a.chooser.links)-cheapLinks)/linksPerItem)
+}
 
 // stride is how many answers a plan lasts while it has questions to spare.
 func (a *agenda) stride() int {
 	p := a.planner
 	if p.parallel == 0 {
-		return math.MaxInt32
+		return countMax
 	}
 	return max(1, a.size()/itemsPerAnswer, p.parallel/2)
 }
 
-// worthRefilling says whether to plan again for idle judges, while others still work.
+// worthRefilling says whether to plan again for idle judges. A large round that
+// dribbles in is replanned each time that it halves, so that items are paired from
+// a wide choice. A few slow answers hold nothing up, unless plans are very costly.
 func (a *agenda) worthRefilling(events, open int) bool {
-	if events*1024 < a.size() {
-		return events >= 16*open
+	const few, costly, nearlyAll = 32, 1024, 16
+	if events < a.size()/costly {
+		return events > nearlyAll*open
 	}
-	return float64(events) >= patience*float64(open)
+	return float64(events) > float64(open)*float64(open)/float64(open+few)
 }
 
 // take returns the first questions of the queue that are still worth asking,
@@ -107,10 +109,10 @@ func (a *agenda) plan(limit int) {
 	top := p.top - len(p.Settled())
 	contenders := m.sortByMean(m.bar(top, p.parallel))
 	a.tidyGraph()
-	p.remaining = int(m.work(top))
+	p.remaining = int(min(m.work(top), countMax))
 
 	size := min(max(limit, p.parallel), p.items) + min(a.stride(), p.items)
-	a.queue = a.chooser.choose(nil, p.openPairs(), contenders, size)
+	a.queue = a.chooser.choose(p.openPairs(), contenders, size)
 	a.news, a.surprises, a.cut = a.news[:0], 0, len(a.queue) == size
 	clear(a.disturbed)
 	for item := range a.partner {
@@ -126,8 +128,7 @@ func (a *agenda) plan(limit int) {
 func (a *agenda) tidyGraph() {
 	graph, m := a.planner.graph, a.chooser.model
 	graph.Arrange(m.order)
-	if a.held-len(m.links) < (len(m.links)+a.planner.items)/4-len(a.news) {
-		a.held += len(a.news)
+	if a.held += len(a.news); a.held-len(m.links) < (len(m.links)+a.planner.items)/4 {
 		return
 	}
 	arcs := make([]dag.Arc, len(m.links))

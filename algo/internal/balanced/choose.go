@@ -25,26 +25,31 @@ type spot struct {
 	// evenest is the least skew of its candidates.
 	evenest  float64
 	lastLink int32
-	visit    int32
+	// visit numbers the last question whose bearing reached it.
+	visit int32
 }
 
 // candidate is two places whose order is unknown.
 type candidate struct {
 	v, w int32
 	// skew is the square of the gap between the means, in deviations.
-	skew   float32
-	bucket int32
+	skew float32
+	// cost ranks it: the gap itself, with some leaning.
+	cost float32
 }
 
+// ripple is a place, and the share of its variance on which a question bears.
 type ripple struct {
 	place int32
 	share float64
 }
 
-// choose appends at most limit questions about the first contenders places, best first.
-func (c *chooser) choose(chosen, open []plan.Pair, contenders, limit int) []plan.Pair {
+// choose returns at most limit questions about the first contenders places, best
+// first. With nothing open it returns at least one, whatever the beliefs are.
+func (c *chooser) choose(open []plan.Pair, contenders, limit int) (chosen []plan.Pair) {
 	c.survey()
 	c.nominate(int32(contenders))
+	c.rank()
 	visit := int32(0)
 	for _, pair := range open {
 		if v, w := c.place[pair.A], c.place[pair.B]; v >= 0 && w >= 0 && !c.comparable(v, w) {
@@ -59,6 +64,7 @@ func (c *chooser) choose(chosen, open []plan.Pair, contenders, limit int) []plan
 		a, b := &c.spots[q.v], &c.spots[q.w]
 		variance := a.variance + b.variance
 		pending := (a.pending*a.variance + b.pending*b.variance) / variance
+		// Regret is how much evener its items' best questions are, once their partners are free.
 		regret := float64(q.skew) - (a.evenest*a.variance+b.evenest*b.variance)/variance
 		if visit > 0 && pending/pendingMax+regret/regretMax > 1 {
 			continue
@@ -85,45 +91,61 @@ func (c *chooser) survey() {
 	}
 }
 
-// nominate ranks the questions between each contender and its next few rivals.
+// nominate lists the questions between each contender and its next few rivals.
 func (c *chooser) nominate(contenders int32) {
-	const buckets = 512
-	var starts [buckets + 1]int32
+	const skewMax = 100
 	c.candidates = c.candidates[:0]
-	// A stretch is a run of places that has no rival outside it.
-	var stretchStart, stretchEnd int32
+	// The stretch so far has the candidates from first on, and reaches to place end.
+	first, end := 0, int32(0)
 	for v := range contenders {
-		if v > stretchEnd {
-			stretchStart = v
-		}
-		a, lateness := &c.spots[v], leanToTop*float64(stretchStart)/float64(contenders)
+		a := &c.spots[v]
 		for w, count := c.nextRival(v, v), 0; w < contenders && count < rivals; w, count = c.nextRival(v, w), count+1 {
 			b := &c.spots[w]
 			variance := a.variance + b.variance
 			skew := (a.mean - b.mean) * (a.mean - b.mean) / variance
-			if !(skew < 100) {
-				skew = 100
+			if !(skew < skewMax) {
+				skew = skewMax
 			}
-			if skew < a.evenest {
-				a.evenest = skew
-			}
-			if skew < b.evenest {
-				b.evenest = skew
-			}
-			cost := math.Sqrt(skew) + leanToDoubt*(1-roughLog2(variance)) + lateness
-			stretchEnd = max(stretchEnd, w)
-			bucket := min(max(int32(cost*buckets/2), 0), buckets-1)
-			starts[bucket+1]++
-			c.candidates = append(c.candidates, candidate{v, w, float32(skew), bucket})
+			a.evenest, b.evenest, end = min(a.evenest, skew), min(b.evenest, skew), max(end, w)
+			cost := math.Sqrt(skew) - leanToDoubt*roughLog2(variance)
+			c.candidates = append(c.candidates, candidate{v, w, float32(skew), float32(cost)})
 		}
+		if v >= end && first < len(c.candidates) {
+			level(c.candidates[first:], float32(leanToTop)*float32(c.candidates[first].v)/float32(contenders))
+			first = len(c.candidates)
+		}
+	}
+}
+
+// level shifts the costs of a stretch so that the lowest is least. A stretch is a
+// run of places with no rival outside it, so its best question gains nothing by
+// waiting for another's, and the best items may as well settle first.
+func level(stretch []candidate, least float32) {
+	lowest := stretch[0].cost
+	for _, q := range stretch {
+		lowest = min(lowest, q.cost)
+	}
+	for i := range stretch {
+		stretch[i].cost += least - lowest
+	}
+}
+
+// rank sorts the candidates by cost, roughly, in linear time.
+func (c *chooser) rank() {
+	const buckets, costMax = 512, 2
+	bucket := func(q candidate) int32 { return min(max(int32(q.cost*buckets/costMax), 0), buckets-1) }
+	var starts [buckets + 1]int32
+	for _, q := range c.candidates {
+		starts[bucket(q)+1]++
 	}
 	for i := range buckets {
 		starts[i+1] += starts[i]
 	}
 	c.ranked = resized(c.ranked, len(c.candidates))
 	for _, q := range c.candidates {
-		c.ranked[starts[q.bucket]] = q
-		starts[q.bucket]++
+		at := &starts[bucket(q)]
+		c.ranked[*at] = q
+		*at++
 	}
 }
 

@@ -23,6 +23,7 @@ type layout struct {
 	first []int32
 	beats []window
 
+	// These are scratch space.
 	spareLinks []link
 	spareInts  [3][]int32
 }
@@ -97,7 +98,7 @@ const dropped = -1
 // which their better end beats and their worse end loses to.
 func (l *layout) dropFarImplied() {
 	n := int32(len(l.order))
-	// height is -1 for the places on the path, once that is found.
+	// height is the longest path down from each place, and then -1 for those on the longest of all.
 	height, above, below := resized(l.spareInts[0], int(n)), resized(l.spareInts[1], int(n)), resized(l.spareInts[2], int(n))
 	l.spareInts = [...][]int32{height, above, below}
 	for i := len(l.links) - 1; i >= 0; i-- {
@@ -114,7 +115,8 @@ func (l *layout) dropFarImplied() {
 		}
 		height[v], v = -1, next
 	}
-	// above and below count from the two ends to the nearest such item; 0 is none.
+	// above and below give the nearest better and worse place on the path, counted from the
+	// top and the bottom; 0 is none.
 	for i := range l.links {
 		k := &l.links[i]
 		if above[k.worse] = max(above[k.worse], above[k.better]); height[k.better] < 0 {

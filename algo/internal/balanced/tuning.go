@@ -7,7 +7,7 @@ const (
 	coldSweeps = 300
 	warmSweeps = 3
 	// coldUpdates bounds the links times the sweeps from cold.
-	coldUpdates = 8000000
+	coldUpdates = 8_000_000
 	// Sweeps stop once no squared move, in deviations, is as large as these.
 	coldStillness = 0.0005
 	warmStillness = 0.1
@@ -17,7 +17,7 @@ const (
 	leanToDoubt = 0.01
 	// leanToTop is the cost, in deviations, of lying in the last of the stretches that
 	// do not overlap. It settles the best items early.
-	leanToTop = 0.1
+	leanToTop = 0.03
 	// pendingMax is the share of a question's variance on which others may bear.
 	pendingMax = 0.12
 	// regretMax is how much more skewed a question may be than its items' evenest.
@@ -30,6 +30,4 @@ const (
 	clearanceAlone     = 1.0
 	// itemsPerAnswer is how many items a plan may pass over for each answer that it lasts.
 	itemsPerAnswer = 32
-	// patience is how many answers must have come for each that is awaited, before idle judges get a new plan.
-	patience = 1.0
 )

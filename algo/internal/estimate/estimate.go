@@ -54,7 +54,9 @@ func New(problem plan.Problem) *Job {
 	j := &Job{problem: problem, graph: g, rng: sim.Rand(problem.Seed)}
 	size := 1 + g.Items() + g.Size()
 	samples := min(max(dryRunSize/(size+int(g.Work(g.Guess(), g.Items()))), 1), samplesMax)
-	sweeps := min(max(samplingSteps/(2*size*samples), 8), sweepsMax)
+	// A chain of n items takes about n*n/10 sweeps to forget where it started.
+	chain := min(g.Items(), sweepsMax)
+	sweeps := 8 + min(samplingSteps/(2*size*samples), chain*chain/4, sweepsMax)
 	if g.Size() == 0 {
 		sweeps = 1
 	}
@@ -66,8 +68,13 @@ func New(problem plan.Problem) *Job {
 
 // Log2T returns log2 of the number of whole orders that are still possible.
 func (j *Job) Log2T() (log2T float64, exact bool, err error) {
-	if log2T, exact = exactLog2T(j.graph); exact {
-		return log2T, true, nil
+	switch items := j.graph.Items(); {
+	case j.graph.Size() == 0:
+		return sim.Log2Factorial(items), true, nil
+	case items <= dag.CountedMax:
+		return math.Log2(float64(j.graph.Count())), true, nil
+	case len(dag.NewGrowing(j.graph).Settle(items)) == items:
+		return 0, true, nil
 	}
 	const overhead = 1.02 // balanced's questions for each bit, with no limit on the window
 	cost, err := j.balanced(j.graph.Items(), 0)
