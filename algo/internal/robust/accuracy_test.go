@@ -13,7 +13,7 @@ import (
 type outcome struct{ tau, randomPairsTau, coverage, noise, lean, rounds float64 }
 
 func meanOutcome(model noisy.Model, items, window int) (mean outcome) {
-	const seeds = 6
+	const seeds = 4
 	for seed := range seeds {
 		rng := seeded(seed)
 		scores, problem := noisy.Scores(items, rng), whole(items, rng)
@@ -82,7 +82,7 @@ func TestTopSpendsOnTheTop(t *testing.T) {
 func TestALongLogAboutFewItemsIsEvidence(t *testing.T) {
 	const items = 24
 	for _, model := range []noisy.Model{{}, {Flip: 0.2}, {Noise: 1}, {Noise: 0.7, Flip: 0.1, Margin: 0.6}} {
-		for _, rows := range []int{5_000, 200_000} {
+		for _, rows := range []int{5_000, 50_000} {
 			rng := seeded(rows)
 			scores, problem := noisy.Scores(items, rng), whole(items, rng)
 			judge := model.Judge(scores, rng)

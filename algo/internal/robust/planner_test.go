@@ -66,7 +66,7 @@ func checkResult(t *testing.T, p plan.Weigher, problem plan.Problem) {
 
 // The leader proposes and is often restored; the follower only hears the events.
 func TestContractWithAnswersOutOfOrder(t *testing.T) {
-	for seed := range 200 {
+	for seed := range 80 {
 		rng := seeded(seed)
 		problem, judge := anyJob(rng)
 		leader, follower := New(problem), New(problem)

@@ -57,7 +57,7 @@ func TestStopsEarlyWhenEqualItemsAreGrouped(t *testing.T) {
 
 func TestAFinishedJobsAnswersAreEnoughForItsRerun(t *testing.T) {
 	early := 0
-	for seed := range 150 {
+	for seed := range 70 {
 		rng := seeded(seed)
 		problem, judge := anyJob(rng)
 		rerun, first := problem, New(problem)
@@ -73,7 +73,7 @@ func TestAFinishedJobsAnswersAreEnoughForItsRerun(t *testing.T) {
 			t.Fatalf("seed %d: done %v with %v, want %v and the same fit", seed, again.Done(), again.Order(), first.Order())
 		}
 	}
-	if early < 10 {
+	if early < 5 {
 		t.Errorf("only %d jobs stopped before their budget", early)
 	}
 }

@@ -59,7 +59,7 @@ func run(args []string, stdout io.Writer) error {
 	flags.StringVar(&b.out, "out", "docs/benchmarks.md", "the `page` to update; the plot goes beside it")
 	flags.StringVar(&b.data, "data", "", "the `folder` of recorded judgments; without it that section stays as it is")
 	flags.IntVar(&b.seeds, "seeds", 10, "how many seeds a mean is over")
-	flags.IntVar(&b.items, "items", 1000, "the size of an ordinary job")
+	flags.IntVar(&b.items, "items", 1000, "the size of an ordinary job; one with a fallible judge has a tenth")
 	flags.IntVar(&b.large, "large", 100_000, "the size of a large job")
 	names := flags.String("sections", strings.Join(sectionNames(), ","), "the sections to measure; the others stay as they are")
 	child := flags.String("child", "", "for the command's own use: run one `job` and print what it took")
@@ -72,8 +72,8 @@ func run(args []string, stdout io.Writer) error {
 	if *child != "" {
 		return runChild(*child, stdout)
 	}
-	if b.seeds < 1 || b.items < 100 || b.large < 1000 {
-		return errors.New("-seeds must be at least 1, -items at least 100 and -large at least 1000")
+	if b.seeds < 1 || b.items < 100 || b.large < 200 {
+		return errors.New("-seeds must be at least 1, -items at least 100 and -large at least 200")
 	}
 	chosen := strings.Split(*names, ",")
 	for _, name := range chosen {

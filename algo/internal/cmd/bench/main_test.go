@@ -41,7 +41,7 @@ func TestASmallRunWritesEverySection(t *testing.T) {
 	write(t, filepath.Join(dir, "human-convincing.jsonl"), group+group)
 	write(t, filepath.Join(dir, "llm-gpt4-llmfao59.json"), group)
 	out := filepath.Join(dir, "benchmarks.md")
-	if err := run([]string{"-out", out, "-data", dir, "-seeds", "1", "-items", "100", "-large", "1000"}, io.Discard); err != nil {
+	if err := run([]string{"-out", out, "-data", dir, "-seeds", "1", "-items", "100", "-large", "200"}, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	page := read(t, out)

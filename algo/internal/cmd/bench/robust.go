@@ -13,11 +13,11 @@ import (
 	"github.com/ranq/ranq/algo/internal/sim/noisy"
 )
 
-const (
-	// robustWindow is the command line's default.
-	robustWindow = 16
-	robustItems  = 100
-)
+// robustWindow is the command line's default.
+const robustWindow = 16
+
+// noisyItems is the size of a job with a fallible judge.
+func (b *bench) noisyItems() int { return b.items / 10 }
 
 // sample holds one figure from each trial.
 type sample []float64
@@ -113,7 +113,7 @@ func (a *accuracy) row(r *report, judge string, least [2]float64) []string {
 func (b *bench) eachSeed(model noisy.Model, try func(noisy.Judge, []float64, *rand.Rand) error) error {
 	for seed := range b.seeds {
 		rng := sim.Rand(uint64(seed + 1))
-		scores := noisy.Scores(robustItems, rng)
+		scores := noisy.Scores(b.noisyItems(), rng)
 		if err := try(model.Judge(scores, rng), scores, rng); err != nil {
 			return err
 		}
@@ -146,7 +146,7 @@ func (b *bench) simulatedJudges(r *report) error {
 	r.paragraph("### Fallible judges, simulated\n\nKendall's tau against the true order of %d items with N(0, 1) scores, at %d open: means over %d\n"+
 		"seeds, with their standard errors. B is log2 n! rounded up, and 2B is the default budget. Noise is the\n"+
 		"deviation of a Gaussian error in the gap between two scores. Random pairs are ranked by a Bradley-Terry fit.",
-		robustItems, robustWindow, b.seeds)
+		b.noisyItems(), robustWindow, b.seeds)
 	r.table(taus)
 	r.paragraph("The target for the 90%% rank intervals is to hold the true rank 85-97%% of the time. An interval always\n" +
 		"includes the rank given, so a ranking that is right, or nearly so, overshoots.")
@@ -176,7 +176,7 @@ func (b *bench) robustSettings(r *report) error {
 	}
 	r.paragraph("`robust` at its default budget in other settings, with its estimates of the judge. The leaning judge's\n"+
 		"true lean is 0.23. The last column is the share of the true top 10 that `--top 10` finds with a budget of %d.",
-		algo.DefaultBudget(robustItems, top))
+		algo.DefaultBudget(b.noisyItems(), top))
 	r.table(rows)
 	return nil
 }
