@@ -12,7 +12,7 @@ import (
 
 // TestMain puts this test binary on the PATH as ranq, so tests run the real main as a process.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"ranq": main})
+	testscript.Main(m, map[string]func(){"ranq": main, "scripted-judge": scriptedJudge})
 }
 
 // ranq returns a command with its own home folder, and the given "KEY=value" settings.

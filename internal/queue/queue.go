@@ -107,9 +107,13 @@ func (q *Queue) Delay() (time.Duration, error) {
 }
 
 // Remove deletes the queue and its tasks.
-func (q *Queue) Remove() error {
+func (q *Queue) Remove(ctx context.Context) error {
 	err := asynq.NewInspectorFromRedisClient(q.redis).DeleteQueue(q.name, true)
-	if err != nil && !errors.Is(err, asynq.ErrQueueNotFound) {
+	if err == nil || errors.Is(err, asynq.ErrQueueNotFound) {
+		// asynq leaves its counters, of which only the daily ones expire.
+		err = q.redis.Del(ctx, "asynq:{"+q.name+"}:processed", "asynq:{"+q.name+"}:failed").Err()
+	}
+	if err != nil {
 		return fmt.Errorf("remove the task queue: %w", err)
 	}
 	return nil

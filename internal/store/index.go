@@ -149,7 +149,7 @@ func (s *Store) Oracles(ctx context.Context) ([]string, error) {
 // DropIndex removes the index and the task queue, of a prefix that will not be used again.
 func (s *Store) DropIndex(ctx context.Context) error {
 	_, err := s.runIndex(ctx, dropScript)
-	return errors.Join(err, s.tasks.Remove())
+	return errors.Join(err, s.tasks.Remove(ctx))
 }
 
 var dropScript = indexScript(`

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"strconv"
+
+	"github.com/ranq/ranq/oracle"
+)
+
+// scriptedJudge is a command judge for which the lower number wins. Its command
+// line names it in a journal, so variables steer it:
+//
+//	JUDGE_LOG     a file that gets the two ids of each question that it answers
+//	JUDGE_LIMIT   after so many answers it says "stalled", and answers no more
+//	JUDGE_MANNER  fickle (no order at all), first (always a), error, garbage or exit
+func scriptedJudge() {
+	limit, err := strconv.Atoi(os.Getenv("JUDGE_LIMIT"))
+	if err != nil {
+		limit = -1
+	}
+	lines := bufio.NewScanner(os.Stdin)
+	for count := 0; lines.Scan(); count++ {
+		var question oracle.Question
+		if err := json.Unmarshal(lines.Bytes(), &question); err != nil {
+			panic(err)
+		}
+		if count == limit {
+			fmt.Fprintln(os.Stderr, "stalled")
+		}
+		if limit >= 0 && count >= limit {
+			continue
+		}
+		if log, err := os.OpenFile(os.Getenv("JUDGE_LOG"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600); err == nil {
+			_, _ = fmt.Fprintln(log, question.A.ID, question.B.ID)
+			_ = log.Close()
+		}
+		_ = json.NewEncoder(os.Stdout).Encode(scriptedAnswer(question))
+	}
+}
+
+func scriptedAnswer(question oracle.Question) oracle.Answer {
+	a, _ := strconv.ParseFloat(question.A.Text, 64)
+	b, _ := strconv.ParseFloat(question.B.Text, 64)
+	firstWins := a < b
+	switch os.Getenv("JUDGE_MANNER") {
+	case "fickle":
+		firstWins = crc32.ChecksumIEEE([]byte(question.ID))%7 < 3
+	case "first":
+		firstWins = true
+	case "error":
+		return oracle.Answer{ID: question.ID, Error: "out of coffee"}
+	case "garbage":
+		fmt.Println("let me think")
+	case "exit":
+		os.Exit(7)
+	}
+	if firstWins {
+		return oracle.Answer{ID: question.ID, Winner: oracle.A}
+	}
+	return oracle.Answer{ID: question.ID, Winner: oracle.B}
+}
