@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/ranq/ranq/internal/api"
@@ -24,6 +25,8 @@ import (
 type Client struct {
 	base, token string
 	http        http.Client
+	// reached is set once the server has taken a request, which shows that the URL is right.
+	reached atomic.Bool
 }
 
 // New checks a server's URL, which may have a path. Its error never quotes the URL.
@@ -64,6 +67,7 @@ func (c *Client) send(ctx context.Context, method, path string, body []byte) (*h
 		defer func() { _ = response.Body.Close() }()
 		return nil, c.refusalOf(response)
 	}
+	c.reached.Store(true)
 	return response, nil
 }
 

@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	// outagePatience is how long a watch that has begun outlasts a server that does not answer.
+	// outagePatience is how long a watch outlasts a server that has stopped answering.
 	outagePatience = 2 * time.Minute
 	retryPause     = 250 * time.Millisecond
 	// longestSilence tells a dead connection from a job that waits.
@@ -29,7 +29,7 @@ const (
 // Watch is scheduler.Client.Watch. It outlasts a restart of the server, after which a status may come twice.
 func (c *Client) Watch(ctx context.Context, id string) iter.Seq2[scheduler.Status, error] {
 	return func(yield func(scheduler.Status, error) bool) {
-		for lost := (time.Time{}); ; {
+		for lost := time.Now(); ; {
 			heard := false
 			err := c.follow(ctx, id, func(status scheduler.Status) bool {
 				heard = true
@@ -42,7 +42,7 @@ func (c *Client) Watch(ctx context.Context, id string) iter.Seq2[scheduler.Statu
 				lost = time.Now()
 			}
 			refusal, refused := errors.AsType[*Refusal](err)
-			if ctx.Err() != nil || time.Since(lost) > outagePatience ||
+			if ctx.Err() != nil || !c.reached.Load() || time.Since(lost) > outagePatience ||
 				(refused && !refusal.foreign && refusal.Status != http.StatusServiceUnavailable) {
 				yield(scheduler.Status{}, cmp.Or(ctx.Err(), err))
 				return

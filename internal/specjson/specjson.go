@@ -21,11 +21,7 @@ import (
 // Decode reads one spec. Its errors match scheduler.ErrInvalid or
 // scheduler.ErrTooLarge, and wrap any of the reader's.
 func Decode(r io.Reader) (spec scheduler.Spec, err error) {
-	buffered := bufio.NewReaderSize(r, 64<<10)
-	if start, _ := buffered.Peek(3); bytes.Equal(start, []byte("\uFEFF")) {
-		_, _ = buffered.Discard(3)
-	}
-	decoder := json.NewDecoder(buffered)
+	decoder := newDecoder(r)
 	decoder.DisallowUnknownFields()
 	if token, err := decoder.Token(); err != nil && !errors.Is(err, io.EOF) {
 		return spec, Explain("the spec", err)
@@ -66,6 +62,15 @@ func Decode(r io.Reader) (spec scheduler.Spec, err error) {
 		return spec, Explain("the spec", err)
 	}
 	return spec, End(decoder, "the spec")
+}
+
+// newDecoder passes over a byte order mark.
+func newDecoder(r io.Reader) *json.Decoder {
+	buffered := bufio.NewReaderSize(r, 64<<10)
+	if start, _ := buffered.Peek(3); bytes.Equal(start, []byte("\uFEFF")) {
+		_, _ = buffered.Discard(3)
+	}
+	return json.NewDecoder(buffered)
 }
 
 func decodeList[T any](decoder *json.Decoder, key string, most int, check func(T) error) (entries []T, err error) {

@@ -107,3 +107,23 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestDetectTellsASpecFromItems(t *testing.T) {
+	for text, want := range map[string]bool{
+		`{"id":"j","items":[{"id":"x"}]}`: true,
+		"\uFEFF\n" + `{"items":[{"id":`:   true,
+		`{"criterion":"best","itmes":[]}`: true,
+		`{"criterion":"best" "items":[]}`: true,
+		``:                                false,
+		"items\nfig":                      false,
+		`[{"id":"x"}]`:                    false,
+		`{"id":"x","text":"y"}`:           false,
+		`{"id":"x","budget":3}` + "\n" + `{"id":"y","budget":4}`: false,
+		`{"id":"x","items":3}` + "\n" + `{"id":"y","items":4}`:   false,
+		`{"id":"j","criterion":"best","ranking":[{"id":"x"}]}`:   false,
+	} {
+		if got := Detect(strings.NewReader(text)); got != want {
+			t.Errorf("%s gives %t", text, got)
+		}
+	}
+}

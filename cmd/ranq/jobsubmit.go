@@ -1,0 +1,148 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/ranq/ranq/internal/output"
+	"github.com/ranq/ranq/internal/specjson"
+	"github.com/ranq/ranq/scheduler"
+)
+
+type submitFlags struct {
+	jobFlags
+	deadline, format string
+	wait             bool
+	set              *pflag.FlagSet
+}
+
+func (a *app) jobSubmitCommand() *cobra.Command {
+	var flags submitFlags
+	command := &cobra.Command{
+		Use: "submit FILE", Short: "Submit a file of items, or a JSON job spec, and print the job's id", Args: oneFile,
+		Long: `FILE (- is stdin) holds items in any form that ranq rank reads, or a job spec such as
+{"criterion":"…","items":[{"id":"x","text":"…"}]}, whose fields the flags override.`,
+		Example: `  ranq job submit ideas.txt --by "most useful to a new customer" --oracle people
+  ranq job submit spec.json --id nightly-42 --wait --format json`,
+		RunE: a.withJobs(func(ctx context.Context, jobs jobService, path string) error { return a.submit(ctx, jobs, path, flags) }),
+	}
+	flags.set = command.Flags()
+	flags.set.StringVar(&flags.spec.ID, "id", "", "the job's id, which makes a second submit harmless (default: a random one)")
+	flags.set.StringVar(&flags.spec.Oracle, "oracle", scheduler.DefaultOracle, "the oracle whose judges answer")
+	flags.set.StringVar(&flags.deadline, "deadline", "", "when the job fails if it is not done: 90m from now, or 2030-01-31T18:00:00Z")
+	flags.set.BoolVar(&flags.wait, "wait", false, "wait as ranq job wait does, and print the ranking")
+	flags.set.StringVar(&flags.format, "format", "", "json prints the job's status; with --wait, also table, lines, jsonl or csv")
+	flags.jobFlags.register(flags.set)
+	flags.set.Lookup("parallel").Usage = "most questions open at once; -1 is no limit (default 16)"
+	return command
+}
+
+func (a *app) submit(ctx context.Context, jobs jobService, path string, flags submitFlags) error {
+	format, err := a.outputFormat(flags.format)
+	if err != nil {
+		return err
+	}
+	if flags.spec.Deadline, err = parseDeadline(flags.deadline, time.Now()); err != nil {
+		return usage(err)
+	}
+	job, err := interruptible(ctx, func() (listedJob, error) { return a.readSubmission(path, flags) })
+	if err != nil {
+		return usage(err)
+	}
+	status, err := jobs.Submit(ctx, job.spec)
+	if errors.Is(err, scheduler.ErrConflict) {
+		return usage(err)
+	} else if err != nil {
+		return err
+	}
+	if flags.wait {
+		a.say("submitted the job %s", status.ID)
+		return a.awaitJob(ctx, jobs, status.ID, format, job.list)
+	}
+	if status.Notice != "" {
+		a.say("%s", status.Notice)
+	}
+	if format == output.JSON {
+		return output.Write(a.stdout, format, status, job.list)
+	}
+	return a.print(status.ID + "\n")
+}
+
+func parseDeadline(text string, now time.Time) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	if wait, err := time.ParseDuration(text); err == nil && wait > 0 {
+		return now.Add(wait), nil
+	}
+	deadline, err := time.Parse(time.RFC3339, text)
+	if err != nil {
+		return deadline, fmt.Errorf("--deadline is %q; write a time from now such as 90m, or a date such as 2030-01-31T18:00:00Z", text)
+	}
+	return deadline, nil
+}
+
+// readSubmission reads a spec, which has no list, or else a file of items.
+func (a *app) readSubmission(path string, flags submitFlags) (listedJob, error) {
+	info, err := os.Stat(path)
+	if flags.input.Format != "" || (path != "-" && (err != nil || info.IsDir())) {
+		return a.readJob(path, flags.jobFlags, "")
+	}
+	var text []byte
+	name := path
+	if path == "-" {
+		name = "stdin"
+		text, err = io.ReadAll(a.stdin)
+	} else {
+		text, err = os.ReadFile(path)
+	}
+	switch {
+	case err != nil:
+		return listedJob{}, err
+	case specjson.Detect(bytes.NewReader(text)):
+		spec, err := specjson.Decode(bytes.NewReader(text))
+		if err != nil {
+			return listedJob{}, fmt.Errorf("%s: %w (to read it as a file of items, add --input-format json)", name, err)
+		}
+		err = flags.override(&spec)
+		return listedJob{spec: spec}, err
+	case path == "-" || !info.Mode().IsRegular(): // A pipe cannot be read again.
+		replay := *a
+		replay.stdin = bytes.NewReader(text)
+		return replay.readJob("-", flags.jobFlags, "")
+	}
+	return a.readJob(path, flags.jobFlags, "")
+}
+
+// override puts the flags that were given in place of a spec's fields.
+func (f submitFlags) override(spec *scheduler.Spec) (err error) {
+	setters := map[string]func(){
+		"id": func() { spec.ID = f.spec.ID }, "oracle": func() { spec.Oracle = f.spec.Oracle },
+		"by": func() { spec.Criterion = f.spec.Criterion }, "top": func() { spec.Top = f.spec.Top },
+		"algorithm": func() { spec.Algorithm = f.spec.Algorithm }, "parallel": func() { spec.Parallel = f.spec.Parallel },
+		"budget": func() { spec.Budget = f.spec.Budget }, "both-orders": func() { spec.BothOrders = f.spec.BothOrders },
+		"seed": func() { spec.Seed = f.spec.Seed }, "deadline": func() { spec.Deadline = f.spec.Deadline },
+		"wait": func() {}, "format": func() {},
+	}
+	var misplaced []string
+	f.set.Visit(func(flag *pflag.Flag) {
+		if set := setters[flag.Name]; set != nil {
+			set()
+		} else {
+			misplaced = append(misplaced, "--"+flag.Name)
+		}
+	})
+	if len(misplaced) > 0 {
+		return fmt.Errorf("%s is for a file of items, and this is a job spec; --input-format json reads it as items", strings.Join(misplaced, ", "))
+	}
+	return f.check()
+}
