@@ -57,6 +57,7 @@ func run(ctx context.Context, args []string, a *app) int {
 		a.serveCommand(),
 		a.workerCommand(),
 		a.oracleCommand(),
+		a.jobCommand(),
 		a.versionCommand(),
 	)
 	root.SetArgs(args)
