@@ -20,12 +20,12 @@ func (j *Job) Waiting() bool { return len(j.open) > 0 }
 // Propose returns the questions to ask now, and their round. They fit the
 // window, and the budget unless that is 0. It commits to nothing.
 func (j *Job) Propose(budget int) (keys []question.Key, round int) {
-	room, left := math.MaxInt32, math.MaxInt32
+	room, left := math.MaxInt32, math.MaxInt32-j.tally.Questions // A serial number has 31 bits.
 	if j.settings.Parallel > 0 {
 		room = j.settings.Parallel - len(j.open) + min(len(j.skipped), maxSkipped)
 	}
 	if budget > 0 {
-		left = budget - j.tally.Questions
+		left = min(left, budget-j.tally.Questions)
 	}
 	for i, pair := range j.pairs(room, left) {
 		keys = append(keys, question.Key{A: pair.A, B: pair.B, Serial: j.tally.Questions + i})

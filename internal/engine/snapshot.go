@@ -35,6 +35,20 @@ type openQuestion struct {
 	Skipped bool         `json:"skipped,omitempty"`
 }
 
+func (h header) fits(items int) bool {
+	fits := h.Position >= 0 && h.Questions >= 0
+	for _, open := range h.Open {
+		fits = fits && open.Key.Fits(items)
+	}
+	for _, half := range h.Waiting {
+		fits = fits && question.Key{A: half[0], B: half[1]}.Fits(items)
+	}
+	for _, pair := range h.Owed {
+		fits = fits && question.Key{A: pair[0], B: pair[1]}.Fits(items)
+	}
+	return fits
+}
+
 // Snapshot saves the job. Equal states give equal bytes.
 func (j *Job) Snapshot() ([]byte, error) {
 	head := header{tally: j.tally}
@@ -103,8 +117,8 @@ func restore(settings store.Settings, snapshot []byte) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if head.Position < 0 || head.Questions < 0 {
-		return nil, errors.New("a count is negative")
+	if !head.fits(settings.Items) {
+		return nil, errors.New("it does not fit this job")
 	}
 	job := newJob(settings, planner, head.tally)
 	for _, open := range head.Open {

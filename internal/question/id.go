@@ -25,6 +25,11 @@ func (k Key) String() string {
 	return string(text)
 }
 
+// Fits reports whether a job with so many items could have asked this question.
+func (k Key) Fits(items int) bool {
+	return k.A != k.B && min(k.A, k.B) >= 0 && max(k.A, k.B) < items
+}
+
 // MarshalText writes a-b-serial, and then -undos if there are any.
 func (k Key) MarshalText() ([]byte, error) {
 	text := strconv.AppendInt(make([]byte, 0, 24), int64(k.A), 10)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +18,9 @@ const logVersion = 1
 
 // LogPage is how many entries one read of the log returns at most.
 const LogPage = 5000
+
+// MaxUsage bounds each number of an event's usage, so that a job's sums are finite.
+const MaxUsage = 1e12
 
 // Event is one entry of a job's log: questions asked, a reply to one, a skip,
 // or a retraction.
@@ -62,16 +66,14 @@ func ParseEvent(entry string, items int) (Event, error) {
 }
 
 func (e Event) valid(items int) bool {
-	for _, key := range e.Asked {
-		if max(key.A, key.B) >= items {
-			return false
-		}
+	if e.Usage.Cost < 0 || e.Usage.Cost > MaxUsage || slices.ContainsFunc(e.Asked, func(key question.Key) bool { return !key.Fits(items) }) {
+		return false
 	}
 	switch e.Winner {
 	case "":
-		return max(e.Question.A, e.Question.B) < items
+		return e.Question == question.Key{} || e.Question.Fits(items)
 	case oracle.A, oracle.B, oracle.Tie:
-		return max(e.Question.A, e.Question.B) < items && e.Question.A != e.Question.B
+		return e.Question.Fits(items)
 	}
 	return false
 }
