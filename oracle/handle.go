@@ -15,8 +15,6 @@ import (
 const (
 	// sendGrace is how long a stopping server keeps trying to send answers.
 	sendGrace = 5 * time.Second
-	// newerPause is how long a question in a newer format waits for a newer judge.
-	newerPause = 30 * time.Second
 	// maxNoteBytes keeps a reason or an error from making an answer too large to send.
 	maxNoteBytes = 16 << 10
 )
@@ -28,7 +26,7 @@ func (s *server) handle(message bus.Message, ackWait time.Duration) {
 	err := json.Unmarshal(message.Data(), &question)
 	if question.Version > 1 {
 		s.complain("leaving a question for a newer judge", fmt.Errorf("its version is %d; upgrade ranq", question.Version))
-		_ = message.NakWithDelay(newerPause)
+		_ = message.NakWithDelay(bus.NewerPause)
 		return
 	}
 	if err != nil || question.ID == "" {

@@ -23,8 +23,6 @@ const (
 	intakeJobs = 8
 	// retryPause follows a failure of either server.
 	retryPause = 500 * time.Millisecond
-	// newerPause is how long a reply in a newer format waits for a newer worker.
-	newerPause = 30 * time.Second
 )
 
 // takeInAnswers moves answers from NATS to Redis until ctx ends. A batch is
@@ -106,7 +104,7 @@ func (w *worker) deliver(ctx context.Context, job question.Submission, delivery 
 		case err == nil:
 			_ = message.Ack()
 		case errors.Is(err, store.ErrNewerFormat):
-			_ = message.NakWithDelay(newerPause)
+			_ = message.NakWithDelay(bus.NewerPause)
 		default:
 			_ = message.NakWithDelay(retryPause)
 		}
@@ -119,7 +117,7 @@ func (w *worker) refuse(ctx context.Context, message bus.Message, reply desk.Rep
 	if errors.Is(cause, store.ErrNewerFormat) {
 		if _, err := w.store.InspectQuestion(ctx, reply.ID()); !errors.Is(err, store.ErrClosed) && !errors.Is(err, store.ErrNotFound) {
 			w.complain(ctx, metrics.OperationIntake, reply.Job.Job, cause)
-			_ = message.NakWithDelay(newerPause)
+			_ = message.NakWithDelay(bus.NewerPause)
 			return
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/ranq/ranq/internal/bus"
 	"github.com/ranq/ranq/internal/metrics"
 	"github.com/ranq/ranq/internal/store"
 )
@@ -75,7 +76,7 @@ func (w *worker) visitAll(ctx context.Context, visits []store.Visit) bool {
 
 func retryAfter(err error) time.Duration {
 	if errors.Is(err, store.ErrNewerFormat) {
-		return newerPause
+		return bus.NewerPause
 	}
 	return 2 * time.Second
 }

@@ -19,6 +19,8 @@ const (
 	AnswerAckWait = 5 * time.Second
 	// RepeatWindow is how long NATS drops a second publishing of one generation of a question.
 	RepeatWindow = time.Minute
+	// NewerPause is how long a message in a newer format waits for a newer process.
+	NewerPause = 30 * time.Second
 	// PrivatePrefix starts the name of an oracle whose consumer NATS removes when its judges are gone.
 	PrivatePrefix = "private-"
 

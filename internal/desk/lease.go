@@ -86,6 +86,10 @@ func (d *Desk) Lease(ctx context.Context, oracleName string, holder Holder, wait
 // this judge. An acknowledgement that is lost only brings the message here again.
 func (d *Desk) take(ctx context.Context, message bus.Message, holder Holder) (lease Lease, err error) {
 	_ = json.Unmarshal(message.Data(), &lease.Question)
+	if lease.Question.Version > 1 {
+		_ = message.NakWithDelay(bus.NewerPause)
+		return lease, ErrNone
+	}
 	id, err := question.ParseID(lease.Question.ID)
 	if err != nil {
 		_ = message.Term()

@@ -21,8 +21,6 @@ const (
 	// MaxJudgeBytes and maxTextBytes are where a judge's name, and a reason or an error, are cut.
 	MaxJudgeBytes = 200
 	maxTextBytes  = 4 << 10
-	// maxUsage keeps a job's sums finite, whatever a judge reports.
-	maxUsage = 1e12
 
 	firstBackoff = 200 * time.Millisecond
 	lastBackoff  = time.Minute
@@ -52,8 +50,7 @@ func NewReply(answer oracle.Answer) (Reply, error) {
 		Question: id.Key, Judge: cut(answer.Judge, MaxJudgeBytes), Reason: cut(answer.Reason, maxTextBytes),
 		Error: cut(answer.Error, maxTextBytes),
 		Usage: oracle.Usage{
-			InputTokens: min(max(answer.Usage.InputTokens, 0), maxUsage), OutputTokens: min(max(answer.Usage.OutputTokens, 0), maxUsage),
-			Cost: min(max(answer.Usage.Cost, 0), maxUsage),
+			InputTokens: bounded(answer.Usage.InputTokens), OutputTokens: bounded(answer.Usage.OutputTokens), Cost: bounded(answer.Usage.Cost),
 		},
 	}}
 	if answer.Version > 1 {
@@ -86,7 +83,11 @@ func DecodeReply(subjectID string, body []byte) (Reply, error) {
 		}
 		err = json.Unmarshal(body, &essentials)
 	}
-	answer.ID = cmp.Or(answer.ID, subjectID)
+	if answer.ID == "" {
+		answer.ID = subjectID
+	} else if _, idErr := question.ParseID(answer.ID); idErr != nil {
+		answer.ID, err = subjectID, idErr
+	}
 	if err != nil {
 		answer.Error = fmt.Sprintf("the answer %.80q cannot be read: %v", body, err)
 	}
@@ -95,6 +96,13 @@ func DecodeReply(subjectID string, body []byte) (Reply, error) {
 		reply.Event.Error, err = strings.TrimPrefix(err.Error(), "invalid: "), nil
 	}
 	return reply, err
+}
+
+func bounded[N int64 | float64](used N) N {
+	if used > 0 {
+		return min(used, store.MaxUsage)
+	}
+	return 0 // NaN too.
 }
 
 func cut(text string, limit int) string {
