@@ -33,10 +33,36 @@ func TestTheSweeperRestoresALostTask(t *testing.T) {
 	t.Parallel()
 	system := testkit.NewSystem(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(5, 1)})
-	testkit.Must(t, system.Desk.Store.Tasks().Remove())
+	testkit.Must(t, system.Desk.Store.Tasks().Remove(t.Context()))
 	system.Worker(worker.Options{})
 	system.Judge("default", testkit.Truthful)
 	system.Finish(id, 5)
+}
+
+func TestAQuestionThatKeepsVanishingPausesItsJob(t *testing.T) {
+	t.Parallel()
+	system, ctx := testkit.NewSystem(t), t.Context()
+	system.Worker(worker.Options{MaxAttempts: 2})
+	id, taken := system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)}), 0
+	inbox := system.Desk.Bus.Questions(scheduler.DefaultOracle)
+	status := system.Await(id, "the pause", func(status scheduler.Status) bool {
+		if messages, done, err := inbox.Fetch(ctx, 1, 200*time.Millisecond); err == nil {
+			for message := range messages {
+				testkit.Must(t, message.DoubleAck(testkit.Context(t)))
+				taken++
+			}
+			_ = done()
+		}
+		testkit.Must(t, system.Desk.Store.Alarm(ctx, id, 0)) // The patrol would take longer.
+		return status.State == scheduler.Paused
+	})
+	if taken > 2 || status.Cause != scheduler.CauseJudge || !strings.Contains(status.Reason, "no answer came") {
+		t.Errorf("after %d askings the job is %+v", taken, status)
+	}
+	_, err := system.Client.Resume(ctx, id, scheduler.ResumeOptions{})
+	testkit.Must(t, err)
+	system.Judge("default", testkit.Truthful)
+	system.Finish(id, 2)
 }
 
 func TestADamagedLogFailsItsJobAlone(t *testing.T) {

@@ -129,7 +129,11 @@ func (t *tour) republish(ctx context.Context, seen store.Inspection, keys []ques
 	// generation, and look for them again before using it.
 	renewals = renewals[:0]
 	for _, key := range repeats {
-		renewals = append(renewals, store.Amendment{Key: key, Ticket: renewed(seen.Tickets[key])})
+		renewal := store.Amendment{Key: key, Ticket: renewed(seen.Tickets[key])}
+		if err := t.desk.CountLoss(ctx, seen, &renewal); err != nil {
+			return err
+		}
+		renewals = append(renewals, renewal)
 	}
 	t.returnAfter(0)
 	_, err = t.store.Amend(ctx, seen, renewals...)
@@ -141,7 +145,7 @@ func (t *tour) republish(ctx context.Context, seen store.Inspection, keys []ques
 func renewed(old store.Ticket) store.Ticket {
 	ticket := store.Ticket{Due: old.Due, Generation: old.Generation + 1}
 	if !old.Stuck {
-		ticket.Errors, ticket.Skips = old.Errors, old.Skips
+		ticket.Errors, ticket.Losses, ticket.Skips = old.Errors, old.Losses, old.Skips
 	}
 	return ticket
 }

@@ -184,6 +184,16 @@ func (d *Desk) logError(ctx context.Context, reply Reply) error {
 	return err
 }
 
+// CountLoss notes in an amendment that its question left NATS and no reply
+// came. A judge may be paid each time, so too many losses pause the job.
+func (d *Desk) CountLoss(ctx context.Context, seen store.Inspection, change *store.Amendment) error {
+	if change.Ticket.Losses++; change.Ticket.Losses < cmp.Or(d.MaxAttempts, DefaultMaxAttempts) {
+		return nil
+	}
+	return d.pause(ctx, seen, change, fmt.Sprintf(
+		"(it was taken %d times, and no answer came; a judge must publish its answer before it acknowledges the question)", change.Ticket.Losses))
+}
+
 // pause has an amendment pause its job, until a resume asks the question again.
 func (d *Desk) pause(ctx context.Context, seen store.Inspection, change *store.Amendment, why string) error {
 	items, err := d.Store.Items(ctx, seen.Submission, []int{change.Key.A, change.Key.B})

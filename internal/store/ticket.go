@@ -24,6 +24,8 @@ type Ticket struct {
 	Generation int `json:"generation,omitempty"`
 	// Errors counts the judges' errors since the job was last resumed.
 	Errors int `json:"errors,omitempty"`
+	// Losses counts how often, since then, the question left NATS and no reply came.
+	Losses int `json:"losses,omitempty"`
 	// Erred is set from an error until the next publishing, so that a repeat of
 	// that error is not counted.
 	Erred bool `json:"erred,omitempty"`
