@@ -145,6 +145,7 @@ func TestLong(t *testing.T) {
 		random.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 		plan.steps = slices.AppendSeq(plan.steps, slices.Chunk(faults, size+1))
 	}
+	plan.steps = slices.Insert(plan.steps, 0, []fault{{name: "no fault, for comparison", inflict: func(*rig) func() { return nil }}})
 	plan.mustHold(t)
 }
 
