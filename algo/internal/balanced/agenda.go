@@ -54,10 +54,12 @@ func (a *agenda) propose(limit int) []plan.Pair {
 	return a.take(limit)
 }
 
-// size is what a plan costs, in items. Links count where they are very many.
+// size is what a plan costs, in items. Those that overflow the CPU's cache count
+// twice, and links count where they are very many.
 func (a *agenda) size() int {
-	const cheapLinks, linksPerItem = 100_000, 6
-	return max(len(a.chooser.order), (len(a.chooser.links)-cheapLinks)/linksPerItem)
+	const cachedItems, cheapLinks, linksPerItem = 10_000, 100_000, 6
+	items := len(a.chooser.order)
+	return max(items, 2*items-cachedItems, (len(a.chooser.links)-cheapLinks)/linksPerItem)
 }
 
 // stride is how many answers a plan lasts while it has questions to spare.

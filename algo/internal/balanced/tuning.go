@@ -19,7 +19,7 @@ const (
 	// do not overlap. It settles the best items early.
 	leanToTop = 0.03
 	// pendingMax is the share of a question's variance on which others may bear.
-	pendingMax = 0.12
+	pendingMax = 0.1
 	// regretMax is how much more skewed a question may be than its items' evenest.
 	regretMax = 0.07
 	// faint is the share of a variance below which a question's bearing is ignored.

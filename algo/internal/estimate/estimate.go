@@ -85,10 +85,11 @@ func (j *Job) Log2T() (log2T float64, exact bool, err error) {
 func (j *Job) Balanced() (Cost, error) { return j.balanced(j.problem.Top, j.problem.Parallel) }
 
 func (j *Job) balanced(top, parallel int) (Cost, error) {
-	if work := j.graph.Work(j.orders[0], top); j.graph.Items() > 2*blockItems && (work > dryRunSize || j.graph.Size() > graphSizeMax) {
+	items, work := j.graph.Items(), j.graph.Work(j.orders[0], top)
+	if items > 2*blockItems && (work > dryRunSize || items+j.graph.Size() > graphSizeMax) {
 		return j.scaled(top, parallel, work)
 	}
-	problem := problemOf(j.graph.Items(), j.graph.Arcs(), j.problem.Seed)
+	problem := problemOf(items, j.graph.Arcs(), j.problem.Seed)
 	problem.Top, problem.Parallel = top, parallel
 	return mean(balanced.New, problem, j.orders, truthful)
 }

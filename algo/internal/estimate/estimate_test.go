@@ -20,6 +20,14 @@ func TestLog2TIsWithinATenth(t *testing.T) {
 	}
 }
 
+func TestAFewItemsAddedToALargeListAreForecast(t *testing.T) {
+	c := sim.Lists(30_000, []int{29_995}, 1)
+	got, err := New(c.Problem()).Balanced()
+	if err != nil || math.Abs(got.Questions/c.Log2T-1) > 0.15 || got.Rounds < 10 || got.Rounds > 30 {
+		t.Errorf("got %+v, %v; want about %.0f questions, in about a binary search's rounds", got, err, c.Log2T)
+	}
+}
+
 func TestAScaledForecastIsNearARealRun(t *testing.T) {
 	c := sim.Unknown(3000, 1)
 	for _, top := range []int{10, c.Items} {

@@ -9,8 +9,8 @@ import (
 
 const (
 	blockItems = 1000
-	// graphSizeMax is the most arcs over which a dry run of many items is quick.
-	graphSizeMax = 200_000
+	// graphSizeMax is the most items and arcs over which a dry run is quick.
+	graphSizeMax = 50_000
 )
 
 // scaled forecasts balanced on a large job, from dry runs on blocks of
@@ -44,7 +44,11 @@ func (j *Job) scaled(top, parallel int, work float64) (Cost, error) {
 	}
 	// The rounds that do not fill the window grow with the logarithm of the job.
 	questions := work * asked / guessed
-	slack = max(slack, 1) * math.Log2(2+questions) / math.Log2(2+largest)
+	roundsPerDoubling := 2.0 // usual, should the blocks have missed the work
+	if largest > 0 {
+		roundsPerDoubling = slack / math.Log2(2+largest)
+	}
+	slack = roundsPerDoubling * math.Log2(2+questions)
 	return Cost{questions, min(fullRounds(questions, parallel)+slack, questions)}, nil
 }
 
