@@ -62,6 +62,9 @@ func Restore(snapshot []byte) (*Planner, error) {
 	if r.Err() == nil {
 		p.inner = makers[p.algorithm].decode(r)
 	}
+	if r.Err() == nil && p.inner.Items() != p.items {
+		r.Fail(errors.New("its parts differ in size"))
+	}
 	if r.Left() != crc32.Size {
 		r.Fail(errors.New("it does not end where its planner does"))
 	}

@@ -133,6 +133,16 @@ func TestDamageIsNoticed(t *testing.T) {
 	}
 }
 
+func TestAWrongCountOfItemsIsNoticed(t *testing.T) {
+	for _, g := range goldens() {
+		p := midJob(t, g)
+		p.items++ // would let through an event about an item that the planner lacks
+		if _, err := Restore(mustSave(t, p)); err == nil {
+			t.Errorf("%s: restored", g.name)
+		}
+	}
+}
+
 // FuzzRestore gives its input a right checksum, so as to reach the decoders.
 func FuzzRestore(f *testing.F) {
 	for _, g := range goldens() {

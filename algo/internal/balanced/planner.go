@@ -135,6 +135,7 @@ func (p *planner) handOver() {
 	}
 }
 
+func (p *planner) Items() int     { return p.items }
 func (p *planner) Done() bool     { return len(p.Settled()) == p.top }
 func (p *planner) Settled() []int { return p.graph.Settle(p.top) }
 func (p *planner) SetAside() int  { return p.setAside }

@@ -52,7 +52,7 @@ func Decode(r *codec.Reader) plan.Planner {
 	}
 	if r.Bool() {
 		p.lookahead = paper.DecodeLookahead(r)
-		if r.Err() == nil && paper.Items(p.lookahead) != p.items {
+		if r.Err() == nil && p.lookahead.Items() != p.items {
 			r.Fail(errors.New("its parts differ in size"))
 		}
 	}

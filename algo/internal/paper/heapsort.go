@@ -197,6 +197,3 @@ func LookaheadOn(g *dag.Graph, top int) plan.Planner {
 	p.advance()
 	return p
 }
-
-// Items counts the items of one of this package's planners.
-func Items(p plan.Planner) int { return p.(*planner).graph.Items() }

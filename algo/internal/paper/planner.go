@@ -198,6 +198,7 @@ func (p *planner) keepStray(arc dag.Arc) {
 	}
 }
 
+func (p *planner) Items() int     { return p.graph.Items() }
 func (p *planner) Done() bool     { return len(p.batch) == 0 }
 func (p *planner) Settled() []int { return p.machine.settled() }
 func (p *planner) SetAside() int  { return p.refused + p.machine.setAside() }

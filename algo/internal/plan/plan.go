@@ -60,6 +60,8 @@ type Problem struct {
 // events. What is known and settled depends on those events alone: never on
 // when Propose was called, nor on floating point.
 type Planner interface {
+	// Items counts the items.
+	Items() int
 	// Propose returns at most limit pairs worth asking now, none of them open.
 	// It commits to nothing: the caller may open all, some or none. With no
 	// open pair it returns at least one, unless Done.

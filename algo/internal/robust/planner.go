@@ -153,6 +153,9 @@ func (p *planner) Remaining() int {
 	return p.budget - p.evidence.answers()
 }
 
+// Items counts the items.
+func (p *planner) Items() int { return len(p.prospects) }
+
 // SetAside is always 0: every answer counts.
 func (p *planner) SetAside() int { return 0 }
 
