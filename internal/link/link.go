@@ -5,7 +5,7 @@ package link
 import (
 	"crypto/hmac"
 	"crypto/sha256"
-	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"strconv"
@@ -56,7 +56,8 @@ func sign(secret, oracle string, expires int64) Link {
 	claim := version + oracle + "." + strconv.FormatInt(expires, 10)
 	mac := hmac.New(sha256.New, []byte(secret))
 	mac.Write([]byte("ranq " + claim))
-	token := claim + "." + base64.RawURLEncoding.EncodeToString(mac.Sum(nil)[:18])
+	// Hex, because mail and chat programs drop a - or _ from the end of a link.
+	token := claim + "." + hex.EncodeToString(mac.Sum(nil)[:16])
 	return Link{Oracle: oracle, Expires: time.Unix(expires, 0).UTC(), Token: token, Path: "/judge#" + token}
 }
 

@@ -11,7 +11,7 @@ var noon = time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC)
 
 // Links that people hold must stay valid across releases.
 func TestTheFormatIsFixed(t *testing.T) {
-	const golden = "link1.reviews.1896094800.HZrw2TcYv--J_Kdbx1Z3Lqqd"
+	const golden = "link1.reviews.1896094800.1d9af0d93718bfef89fca75bc756772e"
 	got, err := New("secret", "reviews", noon, time.Hour)
 	if want := (Link{"reviews", noon.Add(time.Hour), golden, "/judge#" + golden}); err != nil || got != want {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
