@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -93,9 +94,9 @@ func (a *app) readJob(path string, flags jobFlags, judgedColumn string) (job lis
 			return job, err
 		}
 	}
-	if job.list.FromComparisons && len(flags.known) == 0 && path != "-" {
+	if job.list.FromComparisons && !slices.ContainsFunc(flags.known, func(known string) bool { return sameFile(known, path) }) {
 		a.say("the comparisons in %s are taken as known", job.list.Name())
-		flags.known = []string{path}
+		flags.known = append([]string{path}, flags.known...)
 	}
 	known, err := readKnown(job.list, flags, options)
 	if err != nil {
@@ -116,6 +117,12 @@ func (a *app) readJob(path string, flags jobFlags, judgedColumn string) (job lis
 	chosen, err := algo.Choose(problem)
 	job.weighs = chosen == algo.Robust
 	return job, err
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 func readKnown(list *input.List, flags jobFlags, options input.Options) (known []input.Comparison, err error) {

@@ -75,7 +75,7 @@ func Prepare(name string, list *input.List) error {
 }
 
 func valuesOf(name string, list *input.List) ([]value, error) {
-	column := input.FindColumn(list.Columns, name)
+	column := input.FindJudgedColumn(list.Columns, name)
 	switch folded := input.FoldName(name); {
 	case column >= 0, folded == "id", folded == "text":
 	case list.Columns == nil:

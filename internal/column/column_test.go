@@ -31,7 +31,7 @@ func columnOf(separator string, cells ...string) string {
 
 func TestPrepareWritesPlainNumbers(t *testing.T) {
 	for content, want := range map[string]string{
-		columnOf(",", "1.234", "999", "-.5", "1e3", "+007"):       "1.234 999 -0.5 1e3 7",
+		columnOf(",", "1.234", "999", "-.5", "1e3", "+007"):       "1.234 999 -0.5 1000 7",
 		columnOf(";", "1,5", "1.234", "1.234.567,80"):             "1.5 1234 1234567.8",
 		columnOf(",", "1,234", "12.5", "12,34,567"):               "1234 12.5 1234567",
 		columnOf(";", "0,125", "1,234", "2"):                      "0.125 1.234 2",
@@ -134,4 +134,11 @@ func FuzzNumber(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestATextAmongStoredNumbersIsNotGuessed(t *testing.T) {
+	_, err := numbersOf([]value{{"30.25", "30.25"}, {text: "2.000"}}, false, func(int) string { return "here" })
+	if err == nil || !strings.Contains(err.Error(), `"2.000" could be 2 or 2000`) {
+		t.Errorf("got %v, want both readings", err)
+	}
 }

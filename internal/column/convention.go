@@ -41,8 +41,10 @@ func numbersOf(values []value, commasLikely bool, place func(int) string) ([]str
 	}
 	doubtful := slices.IndexFunc(readings, func(r reading) bool { return r.as[decimalPoint] != r.as[decimalComma] })
 	hasComma := slices.ContainsFunc(values, func(v value) bool { return v.stored == "" && strings.Contains(v.text, ",") })
+	// A text among stored numbers is one that the spreadsheet could not read either.
+	hasStored := slices.ContainsFunc(values, func(v value) bool { return v.stored != "" })
 	switch {
-	case doubtful < 0, !hasComma && !commasLikely:
+	case doubtful < 0, !hasComma && !hasStored && !commasLikely:
 		return numbers[decimalPoint], nil
 	case !sameOrder(numbers[decimalPoint], numbers[decimalComma]):
 		return nil, fmt.Errorf("%s: %s could be %s or %s, and the order depends on which: remove the thousands separators, or add a 0 to the decimals of one number",

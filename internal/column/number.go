@@ -2,6 +2,7 @@ package column
 
 import (
 	"cmp"
+	"math"
 	"math/big"
 	"regexp"
 	"strconv"
@@ -67,11 +68,15 @@ func canonical(sign, whole, fraction, exponent string) string {
 	if fraction = strings.TrimRight(fraction, "0"); fraction != "" {
 		number += "." + fraction
 	}
-	number += exponent
-	if _, err := strconv.ParseFloat(number, 64); err != nil {
+	const exactDigits = 15 // a float64 keeps so many
+	value, err := strconv.ParseFloat(number+exponent, 64)
+	if err != nil {
 		return ""
 	}
-	return number
+	if exponent != "" && len(number) <= exactDigits && math.Abs(value) > 1e-15 && math.Abs(value) < 1e15 {
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return number + exponent
 }
 
 // compare orders two canonical numbers, even where a float64 cannot tell them

@@ -152,6 +152,11 @@ func sniff(name, text string, want purpose, options Options) string {
 	return formatLines
 }
 
+// isPlainlyTable reports whether rows of one width stand under what must be a header.
+func (l layout) isPlainlyTable(want purpose) bool {
+	return l.even > 1 && l.even == len(l.head) && (isFamiliar(l.head[0], want) || namesNumbers(l.head))
+}
+
 // namesNumbers reports whether a first row of words stands above a column of numbers.
 func namesNumbers(first []row) bool {
 	const fewestRows = 3
@@ -170,9 +175,11 @@ var alignedHeader = regexp.MustCompile(`^\s*(rank  +\S[^\n]*\n\s*(\d+\??  |$)|wi
 // isAligned knows the tables that ranq prints.
 func isAligned(text string) bool { return alignedHeader.MatchString(text) }
 
+func isRankTable(text string) bool { return isAligned(text) && strings.HasPrefix(trim(text), "rank") }
+
 func alignedTable(name, text string) *table {
 	columns := []string{"winner", "loser", "result"}
-	if strings.HasPrefix(trim(text), "rank") {
+	if isRankTable(text) {
 		columns = []string{"rank", "id"}
 	}
 	all := alignedRows(text, len(columns))

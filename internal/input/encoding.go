@@ -49,6 +49,9 @@ func decode(file source, options Options) (string, error) {
 		}
 	}
 	text := withLineFeeds(strings.TrimPrefix(string(file.data), "\ufeff"))
+	if strings.HasSuffix(text, "\n\x1a") { // the end mark of DOS, which `copy` still adds
+		text = text[:len(text)-1]
+	}
 	if at := strings.IndexRune(text, utf8.RuneError); !canHoldAnyRune && at >= 0 {
 		return "", errorAt(file.name, lineAt(text, at), "a character is damaged or in another encoding: %s", encodingHint)
 	}

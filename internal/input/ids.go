@@ -27,48 +27,75 @@ func givenIDs(t *table, all []row, column int) ([]string, error) {
 	return ids, nil
 }
 
-// chooseIDColumn goes by the headers where it can, so that adding a row does
-// not change the other rows' ids. It avoids numbers, which may be positions or
-// measurements, and the column that the judge must not see.
+// chooseIDColumn goes by the headers where it can, and else by most rows, so that
+// one more row does not change the others' ids. It avoids numbers, which may be
+// positions or measurements, and the column that the judge must not see.
 func chooseIDColumn(t *table, all []row, columns itemColumns) int {
 	var keys, words, numbers []int
 	for column, name := range t.columns {
 		switch {
 		case column == columns.hidden:
-		case column == 0 && idSuffix.MatchString(name), slices.Contains(keyNames, FoldName(name)):
+		case idSuffix.MatchString(name) && isFirst(t, column), slices.Contains(keyNames, FoldName(name)):
 			keys = append(keys, column)
-		case isNumericColumn(all, column):
+		case isMostlyNumeric(all, column):
 			numbers = append(numbers, column)
 		default:
 			words = append(words, column)
 		}
 	}
-	distinct := func(column int) bool { return isDistinct(all, column) }
+	distinct := func(column int) bool { return isMostlyDistinct(all, column) }
 	if at := slices.IndexFunc(keys, distinct); at >= 0 {
 		return keys[at]
 	}
 	for _, column := range []int{t.find(labelNames...), columns.text, columns.image} {
-		if column >= 0 && column != columns.hidden {
+		if column != columns.hidden && slices.ContainsFunc(all, func(r row) bool { return r.id(column) != "" }) {
 			return column
 		}
 	}
 	if at := slices.IndexFunc(words, distinct); at >= 0 {
 		return words[at]
 	}
+	if len(numbers) > 1 && t.columns[numbers[0]] == "rank" {
+		numbers = numbers[1:]
+	}
 	return slices.Concat(words, keys, numbers, []int{0})[0]
 }
 
-func isDistinct(all []row, column int) bool {
-	seen := map[string]bool{"": true}
+// isFirst looks past the rank of an earlier result.
+func isFirst(t *table, column int) bool { return column == 0 || column == 1 && t.columns[0] == "rank" }
+
+// isMostlyNumeric allows for gaps, and for a stray "n/a".
+func isMostlyNumeric(all []row, column int) bool {
+	lead := 0
 	for _, r := range all {
-		key := idKey(r.id(column))
-		if seen[key] {
-			return false
+		if text := r.id(column); looksNumeric(text) {
+			lead++
+		} else if text != "" {
+			lead--
 		}
-		seen[key] = true
 	}
-	return true
+	return lead >= 0
 }
+
+// isMostlyDistinct reports whether a column has three values for every four
+// rows. A row that repeats an earlier one does not count.
+func isMostlyDistinct(all []row, column int) bool {
+	firstWith, count := map[string]int{}, 0
+	for at, r := range all {
+		key := idKey(r.id(column))
+		first, seen := firstWith[key]
+		if !seen && key != "" {
+			firstWith[key] = at
+		}
+		if !seen || !slices.Equal(r.cells, all[first].cells) {
+			count++
+		}
+	}
+	return 4*len(firstWith) >= 3*count
+}
+
+// markSign stands between a shared value and the digest that makes it an id.
+const markSign = " #"
 
 // madeIDs takes ids from a column that was not meant for them. Different rows
 // that share a value get a digest of their cells after it; a row that repeats
@@ -100,7 +127,7 @@ func madeIDs(t *table, all []row, column int, options Options) (ids []string, ho
 		}
 		if len(firstWith) > 1 || key == "" {
 			for mark, at := range firstWith {
-				ids[at] = trim(ids[at] + " #" + mark)
+				ids[at] = trim(ids[at] + markSign + mark)
 				marked.add(r.line)
 			}
 		}
@@ -117,8 +144,8 @@ func madeIDs(t *table, all []row, column int, options Options) (ids []string, ho
 func digest(t *table, r row) string {
 	var parts []string
 	for _, cell := range r.cells {
-		if cell.Text != "" {
-			parts = append(parts, fmt.Sprintf("%q%q", FoldName(t.columns[cell.Column]), cell.Text))
+		if text := tidy(cell.Text); text != "" {
+			parts = append(parts, fmt.Sprintf("%q%q", FoldName(t.columns[cell.Column]), text))
 		}
 	}
 	slices.Sort(parts)

@@ -2,7 +2,9 @@ package input
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ranq/ranq/internal/output/escape"
 	"github.com/ranq/ranq/oracle"
@@ -31,6 +33,9 @@ func ReadItems(path string, options Options) (*List, error) {
 	if err := list.fill(t, options); err != nil {
 		return nil, err
 	}
+	if list.FromComparisons && list.stdinUsed {
+		list.stdinUsed, list.stdin = false, file.data
+	}
 	if len(list.Items) == 0 {
 		return nil, errorAt(t.name, max(1, t.headerLine), "there are no items: the table is empty")
 	}
@@ -48,24 +53,37 @@ func itemsPurpose(options Options) purpose {
 		if options.Format != "" {
 			return formats[strings.ToLower(options.Format)]
 		}
-		format := file.formatByExtension()
-		if format != formatLines {
+		if isRankTable(text) {
+			return formatAligned
+		}
+		if format := file.formatByExtension(); format != formatLines {
 			return format
 		}
-		// A .txt file is a table only where a flag names one of its columns, or
-		// where a spreadsheet saved it, with tabs and a header.
-		if tabs := tryLayout(text, '\t', want); tabs.named > 0 {
-			return formatTSV
-		}
-		if len(named) > 0 && findLayout(text, ',', purpose{headers: named}).named > 0 {
-			return formatCSV
-		}
-		return formatLines
+		return textFileFormat(file.name, text, want, named, options)
 	}
 	return want
 }
 
+// textFileFormat takes a .txt file for a table only where a spreadsheet saved it,
+// with tabs and a header, or where a flag names one of its columns.
+func textFileFormat(name, text string, want purpose, named []string, options Options) string {
+	if tabs := tryLayout(text, '\t', want); tabs.named > 0 || tabs.isPlainlyTable(want) {
+		return formatTSV
+	}
+	if len(named) > 0 && findLayout(text, ',', purpose{headers: named}).named > 0 {
+		return formatCSV
+	}
+	if guess := findLayout(text, ',', want); guess.isPlainlyTable(want) {
+		options.notify("%s: each line of a text file is read as one item; if this is a table's header, use --input-format csv", place(name, guess.head[0].line))
+	}
+	return formatLines
+}
+
 func (l *List) fill(t *table, options Options) error {
+	if t.aligned {
+		options.notify("%s is a printed table, whose cells may be cut short, so only its ids are read; --format csv keeps whole rows", t.name)
+		return l.fillFromLines(t, t.find("id"), options)
+	}
 	if t.columns != nil {
 		// Items that a flag or a text column describes are rows, whatever else they hold.
 		describesRows := options.IDColumn != "" || options.TextColumn != "" || options.HiddenColumn != "" || t.find("text") >= 0
@@ -77,18 +95,21 @@ func (l *List) fill(t *table, options Options) error {
 	if _, err := findItemColumns(t, options); err != nil {
 		return err
 	}
-	return l.fillFromLines(t, options)
+	return l.fillFromLines(t, 0, options)
 }
 
-func (l *List) fillFromLines(t *table, options Options) error {
+func (l *List) fillFromLines(t *table, column int, options Options) error {
 	var repeats tally
 	for r, err := range t.rows {
 		if err != nil {
 			return err
 		}
-		id := r.id(0)
-		if id == escape.UnsettledLine {
+		id := r.id(column)
+		if id == escape.UnsettledLine || id == "" {
 			continue
+		}
+		if !t.verbatim {
+			id = unescaped(id, t.aligned)
 		}
 		if _, repeated := l.Index(id); repeated {
 			repeats.add(r.line)
@@ -98,6 +119,23 @@ func (l *List) fillFromLines(t *table, options Options) error {
 	}
 	repeats.report(options, t.name, "a repeated line is ranked once")
 	return nil
+}
+
+// unescaped undoes only the quoting that ranq itself would have written, so that
+// a line such as "C:\temp" stays as it is.
+func unescaped(written string, aligned bool) string {
+	write := escape.Line
+	if aligned {
+		write = escape.Column
+	}
+	id := escape.Unquote(written)
+	if aligned && strings.HasPrefix(written, `"`) {
+		id, _ = strconv.Unquote(written)
+	}
+	if id == "" || id != trim(id) || !utf8.ValidString(id) || write(id) != written {
+		return written
+	}
+	return id
 }
 
 // fillFromComparisons takes every id that is compared as an item.

@@ -34,6 +34,7 @@ func TestEveryFormGivesTheSameItems(t *testing.T) {
 		"cp1252.csv":          encode(charmap.Windows1252, clean),
 		"crlf.csv":            strings.ReplaceAll(clean, "\n", "\r\n"),
 		"crcrlf.csv":          strings.ReplaceAll(clean, "\n", "\r\r\n"),
+		"dos.csv":             clean + "\x1a",
 		"cr.csv":              strings.ReplaceAll(clean, "\n", "\r"),
 		"decomposed.csv":      strings.ReplaceAll(clean, "é", "e\u0301"),
 		"semicolons.csv":      "id;text;size\ncafé;One, two;1,5\n7;Seven;2",
@@ -77,6 +78,7 @@ func TestPlainListsStayPlain(t *testing.T) {
 		{"-", "apple\npear\ntext, image\nplum\nfig", ""},
 		{"-", "\"Heroes\" by Bowie\n\"Unclosed, quote", ""},
 		{"a.csv", "apple\npear", ""},
+		{"a.txt", `"C:\temp"` + "\n" + `"a  b"`, ""},
 	} {
 		t.Run(c.content, func(t *testing.T) {
 			list, _ := readItems(t, c.path, c.content, Options{Format: c.format})
@@ -113,6 +115,11 @@ func TestItemsAndNotices(t *testing.T) {
 		{"rows of comparisons", "a.csv", "id,winner,loser\nf,x,y", Options{IDColumn: "id"}, []string{"f=winner: x\nloser: y"}, ""},
 		{"western punctuation", "a.txt", encode(charmap.Windows1252, "«\u00a0Été\u00a0» €€€"), Options{}, []string{"«\u00a0Été\u00a0» €€€=«\u00a0Été\u00a0» €€€"}, "read as Windows-1252"},
 		{"named encoding", "a.txt", encode(japanese.ShiftJIS, "富士山"), Options{Encoding: "cp932"}, []string{"富士山=富士山"}, ""},
+		{"earlier result", "a.csv", "rank,id,name,n\n1,x,K2,3", Options{}, []string{"x=name: K2\nn: 3"}, `the judge does not see "rank"`},
+		{"ranks that are words", "a.csv", "rank,name\nMajor,Bo", Options{}, []string{"Bo=rank: Major\nname: Bo"}, ""},
+		{"no names", "a.csv", "name,land\n,Peru\n,Chile", Options{}, []string{"Peru=Peru", "Chile=Chile"}, `column "land"`},
+		{"tabs in a text file", "a.txt", "Land\tPeople\nPeru\t34\nChile\t20", Options{}, []string{"Peru=Land: Peru\nPeople: 34", "Chile=Land: Chile\nPeople: 20"}, ""},
+		{"commas in a text file", "a.txt", "id,text\nx,y", Options{}, []string{"id,text=id,text", "x,y=x,y"}, "a.txt:1: each line of a text file is read as one item"},
 		{"totals", "a.csv", "id,n\nx,1\nTotal,1", Options{}, []string{"x=n: 1", "Total=n: 1"}, "a.csv:3: this looks like a row of totals"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -143,6 +150,33 @@ func TestAnItemDoesNotDependOnOtherRows(t *testing.T) {
 		if !ok || after.Items[at].Text != item.Text || !maps.Equal(after.Items[at].Fields, item.Fields) {
 			t.Errorf("%v is not among %v", item, after.Items)
 		}
+	}
+}
+
+func TestOneMoreRowDoesNotChangeTheIDColumn(t *testing.T) {
+	const rows = "size,land,capital\n1,Peru,Lima\n2,Chile,Santiago\n3,Cuba,Havana\n"
+	for _, more := range []string{"", "4,Cuba,Other", "4,,Other", "n/a,Mali,Bamako", ",Mali,Bamako", "3,Cuba,Havana\n3,Cuba,Havana"} {
+		list, _ := readItems(t, "a.csv", rows+more, Options{})
+		if got := idsOf(list)[:2]; !slices.Equal(got, []string{"Peru", "Chile"}) {
+			t.Errorf("with the row %q the ids start %q", more, got)
+		}
+	}
+}
+
+func TestSpacesAndLineBreaksDoNotChangeAnItem(t *testing.T) {
+	for path, content := range map[string]string{
+		"bare.csv":   "id,text,note\nx,\"a\nb\", =c ",
+		"quoted.csv": "id,text,note\r\n\"x \",\" a\r\nb \",\"'=c \"",
+		"a.json":     `{"id":"x","text":"a\r\nb\n","note":" =c"}`,
+		"a.xlsx":     workbook(t, page{"Sheet1", [][]any{{"id", "text", "note"}, {"x", "a\r\nb ", "'=c"}}}),
+	} {
+		t.Run(path, func(t *testing.T) {
+			list, _ := readItems(t, path, content, Options{})
+			wantItems(t, list, "x=a\nb")
+			if got := list.Items[0].Fields; !maps.Equal(got, map[string]string{"note": "=c"}) {
+				t.Errorf("fields are %q", got)
+			}
+		})
 	}
 }
 

@@ -115,6 +115,9 @@ func wrapped(object jsonValue, want purpose) jsonValue {
 	return best
 }
 
+// nestedPrefix marks a key of "fields" that the object around it has too.
+const nestedPrefix = "fields."
+
 type jsonReader struct {
 	name, text string
 	values     []jsonValue
@@ -185,7 +188,7 @@ func (j *jsonReader) readObject(object jsonValue, into *row) error {
 	for key, value := range fields.members() {
 		added, err := j.addCell(key, value, into)
 		if err == nil && !added {
-			_, err = j.addCell("fields."+key, value, into)
+			_, err = j.addCell(nestedPrefix+key, value, into)
 		}
 		if err != nil {
 			return err

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -62,6 +63,9 @@ func (l *List) readEach(path string, want purpose, options Options, read func(*t
 	paths, err := l.pathsIn(path)
 	if err != nil {
 		return nil, err
+	}
+	if path == stdinPath && l.stdin != nil {
+		options.Stdin, l.stdin = bytes.NewReader(l.stdin), nil
 	}
 	var all []Comparison
 	for _, path := range paths {

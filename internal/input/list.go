@@ -78,15 +78,16 @@ type List struct {
 	name      string
 	folder    bool
 	stdinUsed bool
+	stdin     []byte         // kept where it holds comparisons, which ReadKnown may read again
 	rows      []row          // one for each item
-	index     map[string]int // by idKey
+	index     idIndex        // by idKey
 	byText    map[string]int // built on first use; -1 for a text that items share
 	bytes     int
 	known     int
 }
 
 func newList(name string) *List {
-	return &List{IDColumn: -1, TextColumn: -1, name: name, index: map[string]int{}}
+	return &List{IDColumn: -1, TextColumn: -1, name: name}
 }
 
 // Name returns the name of the file or folder that was read.
@@ -105,15 +106,13 @@ func (l *List) Cells(item int) []Cell { return l.rows[item].cells }
 
 // Index finds the item with an id.
 func (l *List) Index(id string) (item int, ok bool) {
-	item, ok = l.index[idKey(id)]
-	return item, ok
+	return l.index.get(idKey(id))
 }
 
 // add appends an item, unless it breaks a limit or its id is taken.
 func (l *List) add(item oracle.Item, from row) error {
 	key, size := idKey(item.ID), sizeOf(item)
-	earlier, taken := l.index[key]
-	l.index[key] = len(l.Items)
+	earlier, taken := l.index.get(key)
 	l.Items, l.rows = append(l.Items, item), append(l.rows, from)
 	l.bytes += size
 
@@ -128,6 +127,7 @@ func (l *List) add(item oracle.Item, from row) error {
 	case l.bytes > maxJobBytes:
 		cause = fmt.Sprintf("the items up to here pass a job's limit of %d MiB", maxJobBytes>>20)
 	default:
+		l.index.put(key, len(l.Items)-1)
 		return nil
 	}
 	return fmt.Errorf("%s: %s", l.Place(len(l.Items)-1), cause)

@@ -1,9 +1,7 @@
 package input
 
 import (
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/ranq/ranq/oracle"
 )
@@ -19,7 +17,7 @@ func findItemColumns(t *table, options Options) (columns itemColumns, err error)
 		return columns, err
 	}
 	columns.image, err = t.choose("--image-column", options.ImageColumn, "image")
-	columns.hidden = t.find(options.HiddenColumn)
+	columns.hidden = FindJudgedColumn(t.columns, options.HiddenColumn)
 	return columns, err
 }
 
@@ -50,8 +48,8 @@ func (l *List) fillFromRows(t *table, options Options) error {
 
 // addRows passes over the rows without an id, which repeat earlier ones.
 func (l *List) addRows(t *table, all []row, ids []string, columns itemColumns, options Options) error {
-	maker := newItemMaker(t, columns, options)
-	l.Items, l.rows, l.index = make([]oracle.Item, 0, len(all)), make([]row, 0, len(all)), make(map[string]int, len(all))
+	maker := newItemMaker(t, all, columns, options)
+	l.Items, l.rows = make([]oracle.Item, 0, len(all)), make([]row, 0, len(all))
 	var textless tally
 	for at, r := range all {
 		if ids[at] == "" {
@@ -113,66 +111,4 @@ func dropUnusedColumns(t *table, all []row) {
 			r.cells[at].Column = moved[r.cells[at].Column]
 		}
 	}
-}
-
-type itemMaker struct {
-	itemColumns
-	labels        []string
-	folder        string
-	imageRequired bool
-	// bareID marks a column named id, which means nothing to a judge. An id
-	// such as a name does.
-	bareID bool
-}
-
-func newItemMaker(t *table, columns itemColumns, options Options) itemMaker {
-	maker := itemMaker{
-		itemColumns:   columns,
-		folder:        filepath.Dir(t.name),
-		imageRequired: options.ImageColumn != "",
-		bareID:        FoldName(t.columns[columns.id]) == "id",
-	}
-	for _, name := range t.columns {
-		maker.labels = append(maker.labels, trim(name))
-	}
-	return maker
-}
-
-func (m itemMaker) item(id string, r row) (oracle.Item, error) {
-	image, err := imageOf(trim(r.text(m.image)), m.folder, m.imageRequired)
-	if err != nil {
-		return oracle.Item{}, err
-	}
-	item := oracle.Item{ID: id, Text: r.text(m.text), Image: image}
-	var room [8]Cell
-	shown := room[:0]
-	for _, cell := range r.cells {
-		hasRole := cell.Column == m.text || cell.Column == m.id && m.bareID || cell.Column == m.image && image != ""
-		if trim(cell.Text) == "" || hasRole && cell.Column != m.hidden {
-			continue
-		}
-		if item.Fields == nil {
-			item.Fields = map[string]string{}
-		}
-		item.Fields[m.labels[cell.Column]] = cell.Text
-		if cell.Column != m.hidden {
-			shown = append(shown, cell)
-		}
-	}
-	if trim(item.Text) == "" {
-		item.Text = m.describe(id, shown)
-	}
-	return item, nil
-}
-
-// describe makes a text of labelled fields, one a line.
-func (m itemMaker) describe(id string, cells []Cell) string {
-	if len(cells) == 0 || len(cells) == 1 && cells[0].Column == m.id {
-		return id
-	}
-	lines := make([]string, len(cells))
-	for at, cell := range cells {
-		lines[at] = m.labels[cell.Column] + ": " + cell.Text
-	}
-	return strings.Join(lines, "\n")
 }

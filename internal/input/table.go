@@ -95,6 +95,15 @@ func FindColumn(columns []string, name string) int {
 	return slices.IndexFunc(columns, func(column string) bool { return FoldName(column) == folded })
 }
 
+// FindJudgedColumn is FindColumn for a column: judge. In a JSON result it
+// prefers the user's field, such as a score, to ranq's key of that name.
+func FindJudgedColumn(columns []string, name string) int {
+	if nested := FindColumn(columns, nestedPrefix+name); nested >= 0 && name != "" {
+		return nested
+	}
+	return FindColumn(columns, name)
+}
+
 // choose returns the column that a flag names, which must exist. If the flag
 // is not set, it returns the first of the defaults that is there, or -1.
 func (t *table) choose(flag, named string, defaults ...string) (int, error) {

@@ -23,8 +23,11 @@ func FoldName(name string) string {
 // idKey returns the form in which ids are compared: without the differences
 // that nobody can see.
 func idKey(id string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(compose(trim(id)), "\r\n", "\n"), "\u00a0", " ")
+	return strings.ReplaceAll(compose(tidy(id)), "\u00a0", " ")
 }
+
+// tidy trims a text, and gives it line feeds for line breaks.
+func tidy(text string) string { return strings.ReplaceAll(trim(text), "\r\n", "\n") }
 
 func compose(text string) string { return norm.NFC.String(text) }
 

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/ranq/ranq/internal/output/escape"
 )
 
 // maxWorkbookBytes bounds an unpacked workbook, which is held in memory.
@@ -144,7 +146,7 @@ func sheetCells(texts, values []string) ([]Cell, error) {
 	}
 	var cells []Cell
 	for column, text := range texts {
-		cell := Cell{Column: column, Text: compose(trim(text))}
+		cell := Cell{Column: column, Text: compose(escape.Unguard(trim(text)))}
 		if column < len(values) && looksNumeric(values[column]) {
 			if _, err := strconv.ParseFloat(values[column], 64); err == nil {
 				cell.Number = values[column]

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"strings"
 
 	"github.com/ranq/ranq/internal/input"
 	"github.com/ranq/ranq/internal/output/escape"
@@ -82,6 +83,10 @@ func (r result) writeJSON(out *bufio.Writer, status scheduler.Status) error {
 		whole.Ranking[place].Ranked = entry
 		for at, cell := range r.cellsOf(entry) {
 			isEntrys := at == r.idAt && input.FoldName(r.names[at]) == "id" || at == r.textAt && input.FoldName(r.names[at]) == "text"
+			isEntrys = isEntrys || input.FoldName(r.names[at]) == "image" && entry.Image != "" && cell.Text == entry.Image
+			if at == r.textAt && strings.TrimSpace(cell.Text) != "" {
+				whole.Ranking[place].Text = cell.Text // with the spaces that the judge did not see
+			}
 			if !isEntrys && isPresent(cell) {
 				whole.Ranking[place].Fields = append(whole.Ranking[place].Fields, member{r.names[at], cell})
 			}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -114,6 +115,39 @@ func TestEveryResultIsAKnownOrder(t *testing.T) {
 			top.Ranking = top.Ranking[:2]
 			checkRanking(t, list, top)
 		})
+	}
+}
+
+// The journal knows an item by its contents, so ranking a result again must cost nothing.
+func TestAResultHoldsTheSameItems(t *testing.T) {
+	whole := []Format{JSON, JSONL, CSV}
+	for name, c := range map[string]struct {
+		items   string
+		options input.Options
+		formats []Format
+	}{
+		"a plain list":      {items: `["Paris, France", "two\nlines", "a  b", "\"C:\\temp\"x", "\u001b[0m"]`, formats: []Format{Table, Lines, JSON, JSONL}},
+		"texts":             {items: "id,text,n\nx,\" One \",1\ny,=2,\nz,Three,3", formats: whole},
+		"fields":            {items: "ID,Name,Score\nx,K2,1\ny,Fuji,2\nz,Etna,3", formats: whole},
+		"a judged column":   {"name,score\nK2,1\nFuji,2\nEtna,3", input.Options{HiddenColumn: "score"}, whole},
+		"a key":             {items: "ticket_id,title\n1,Crash\n2,Hang\n3,Leak", formats: whole},
+		"shared names":      {items: "name,town\nBo,Oslo\nBo,Bern\nAda,Rome", formats: whole},
+		"ranq's own names":  {items: "id,rank,score\nx,2,1\ny,3,1\nz,1,1", formats: whole},
+		"an earlier result": {items: "rank,id,text\n1,x,One\n2,y,Two\n3,z,Three", formats: []Format{JSONL, CSV}},
+		"named columns":     {"sku,id,body\nx,1,One\ny,2,Two\nz,3,Three", input.Options{IDColumn: "sku", TextColumn: "body"}, whole},
+	} {
+		list := mustLoad(t, c.items, c.options)
+		for _, format := range c.formats {
+			t.Run(name+" as "+string(format), func(t *testing.T) {
+				for _, status := range []scheduler.Status{reversed(list, len(list.Items)), reversed(list, 1), withScores(reversed(list, len(list.Items)))} {
+					result := written(t, format, status, list)
+					again := mustLoad(t, result, c.options).Items
+					if slices.Reverse(again); !reflect.DeepEqual(again, list.Items) {
+						t.Errorf("the items are\n%q, want\n%q from\n%s", again, list.Items, result)
+					}
+				}
+			})
+		}
 	}
 }
 
