@@ -33,8 +33,8 @@ func ReadItems(path string, options Options) (*List, error) {
 	if err := list.fill(t, options); err != nil {
 		return nil, err
 	}
-	if list.FromComparisons && list.stdinUsed {
-		list.stdinUsed, list.stdin = false, file.data
+	if list.FromComparisons {
+		list.stdinUsed, list.keptPath, list.kept = false, path, file
 	}
 	if len(list.Items) == 0 {
 		return nil, errorAt(t.name, max(1, t.headerLine), "there are no items: the table is empty")

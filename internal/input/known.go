@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -64,12 +63,9 @@ func (l *List) readEach(path string, want purpose, options Options, read func(*t
 	if err != nil {
 		return nil, err
 	}
-	if path == stdinPath && l.stdin != nil {
-		options.Stdin, l.stdin = bytes.NewReader(l.stdin), nil
-	}
 	var all []Comparison
 	for _, path := range paths {
-		file, err := load(path, options)
+		file, err := l.load(path, options)
 		if err != nil {
 			return nil, err
 		}
@@ -90,6 +86,14 @@ func (l *List) readEach(path string, want purpose, options Options, read func(*t
 		all = append(all, known...)
 	}
 	return all, nil
+}
+
+func (l *List) load(path string, options Options) (source, error) {
+	if file := l.kept; file.data != nil && path == l.keptPath {
+		l.kept = source{}
+		return file, nil
+	}
+	return load(path, options)
 }
 
 func (l *List) pathsIn(path string) ([]string, error) {

@@ -112,3 +112,14 @@ func TestStdinIsReadOnce(t *testing.T) {
 	_, err := list.ReadKnown(stdinPath, Options{Stdin: strings.NewReader("")})
 	wantError(t, err, "standard input can be read only once")
 }
+
+func TestItemsThatAreComparisonsAreReadOnlyOnce(t *testing.T) {
+	for _, path := range []string{stdinPath, "pipe.csv"} {
+		list, _ := readItems(t, path, "winner,loser\nx,y", Options{})
+		write(t, "pipe.csv", "")
+		known, err := list.ReadKnown(path, Options{})
+		if got := spell(list, known); err != nil || got != "x>y" {
+			t.Errorf("%s gives %q, %v; want x>y", path, got, err)
+		}
+	}
+}

@@ -78,12 +78,14 @@ type List struct {
 	name      string
 	folder    bool
 	stdinUsed bool
-	stdin     []byte         // kept where it holds comparisons, which ReadKnown may read again
 	rows      []row          // one for each item
 	index     idIndex        // by idKey
 	byText    map[string]int // built on first use; -1 for a text that items share
 	bytes     int
 	known     int
+	// A file of comparisons is kept for ReadKnown, since a pipe cannot be read twice.
+	keptPath string
+	kept     source
 }
 
 func newList(name string) *List {
