@@ -1,0 +1,45 @@
+// The list of jobs, newest first.
+
+import { brief, byId, count, element, fill } from "../dom.js";
+import { badge, button, cost, facts, moment, progress, title } from "./parts.js";
+
+const PAGE = 50;
+
+export function listScreen({ api, refresh }) {
+  const state = byId("state").value;
+  let wanted = PAGE;
+
+  async function load() {
+    const jobs = [];
+    let cursor = "";
+    do {
+      const page = await api.get(`v1/jobs?${new URLSearchParams({ limit: PAGE, ...(state && { state }), ...(cursor && { cursor }) })}`);
+      jobs.push(...page.jobs);
+      cursor = page.next;
+    } while (cursor && jobs.length < wanted);
+    return () => fill(byId("jobs"),
+      jobs.length > 0 ? element("ul.sheet", {}, jobs.map(row)) : nothing(state),
+      Boolean(cursor) && button("Show more", "more", showMore, ".more"));
+  }
+
+  function showMore() {
+    wanted += PAGE;
+    refresh();
+  }
+
+  return { panel: "list", load };
+}
+
+function row(job) {
+  const spent = job.stats.usage?.cost;
+  return element("li", {}, element("a.job", { href: `#${job.id}`, "data-key": job.id },
+    element("div", {},
+      element("h2", { dir: "auto" }, brief(title(job), 140)),
+      facts(job.id, count(job.stats.items, "item"), spent && `cost ${cost(spent)}`, moment(job.created))),
+    progress(job),
+    badge(job.state)));
+}
+
+function nothing(state) {
+  return element("p.sheet.nothing", {}, state ? `No job is ${state}.` : ["No jobs yet. Submit one with ", element("code", {}, "ranq job submit"), "."]);
+}

@@ -1,0 +1,20 @@
+// What the page says when it has no question to show.
+
+export const messages = {
+  waiting: { mark: "busy", title: "Waiting for the next pair", text: "It depends on answers that others are giving, and will appear here." },
+  skipped: {
+    mark: "busy",
+    title: "Nothing else for now",
+    text: "What you skipped is left for someone else. If no one takes it, it comes back to you.",
+    action: "Take it back now",
+  },
+  paused: { mark: "pause", title: "The job is paused", text: "Your answers are saved. Judging carries on here once its owner resumes it." },
+  finished: { mark: "check", title: "All done", text: "Thank you. Nothing is left to judge; if more comes, it will appear here." },
+  empty: { mark: "pause", title: "Nothing to judge right now", text: "When there is, it will appear here." },
+  away: { mark: "pause", title: "Still there?", text: "Your pair went back to the pool, so that no one waits for it.", action: "Carry on" },
+  done: { mark: "check", title: "All done", text: "Thank you. The ranking is finished, and you can close this page." },
+  stopped: { mark: "pause", title: "Judging has stopped", text: "The answers so far are saved. When the ranking is started again, it gives a new link." },
+  expired: { mark: "alert", title: "This link has expired", text: "Your answers are saved. To carry on, ask for a new link." },
+  invalid: { mark: "alert", title: "This link does not work", text: "It may have been cut short, or withdrawn. Open the whole link, or ask for a new one." },
+  broken: { mark: "alert", title: "Something went wrong", text: "Your earlier answers are saved. Reload the page to carry on." },
+};
