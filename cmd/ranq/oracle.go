@@ -27,20 +27,21 @@ func (a *app) oracleCommand() *cobra.Command {
 		Use: "oracle NAME --judge JUDGE", Short: "Answer an oracle's questions with a judge", Args: cobra.ExactArgs(1),
 		Long: "Serves the oracle NAME on the NATS of RANQ_NATS_URL. Any number of processes may serve one oracle.",
 		Example: `  ranq oracle default --judge llm
-  ranq oracle reviews --judge 'command:python3 judge.py' --parallel 4`,
+  ranq oracle reviews --judge 'command:python3 judge.py' --parallel 4
+  ranq oracle reviews --judge human`,
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.serveOracle(command.Context(), args[0], flags)
 		},
 	}
-	command.Flags().StringVar(&flags.judge, "judge", "", "who answers: llm, command:CMD or column:NAME")
-	command.Flags().StringVar(&flags.name, "name", "", "the name on this judge's answers (default: the model, or the kind of judge)")
+	command.Flags().StringVar(&flags.judge, "judge", "", "who answers: llm, command:CMD, column:NAME or human")
+	command.Flags().StringVar(&flags.name, "name", "", "the name on this judge's answers (default: the model, your user name, or the kind of judge)")
 	command.Flags().IntVar(&flags.parallel, "parallel", scheduler.DefaultParallel, "most questions that the judge has at once")
 	return command
 }
 
 func (a *app) serveOracle(ctx context.Context, oracleName string, flags oracleFlags) error {
 	if flags.judge == "" {
-		return usagef("say who answers, with --judge llm, command:CMD or column:NAME")
+		return usagef("say who answers, with --judge llm, command:CMD, column:NAME or human")
 	}
 	choice, err := judges.Parse(flags.judge)
 	if err := cmp.Or(name.Check("the oracle's name", oracleName), err); err != nil {
@@ -48,6 +49,9 @@ func (a *app) serveOracle(ctx context.Context, oracleName string, flags oracleFl
 	}
 	if flags.parallel < 1 {
 		return usagef("--parallel is %d; it must be 1 or more", flags.parallel)
+	}
+	if choice.Kind == judges.Human {
+		return a.servePerson(ctx, oracleName, flags.name)
 	}
 	if a.config.NATS.URL == "" {
 		return usagef("an oracle needs RANQ_NATS_URL; ranq serve --judge runs a judge beside embedded servers")

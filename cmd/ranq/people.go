@@ -1,29 +1,98 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/user"
+	"slices"
+	"strings"
 
+	"github.com/ranq/ranq/internal/api"
+	"github.com/ranq/ranq/internal/connect"
 	"github.com/ranq/ranq/internal/installation"
 	"github.com/ranq/ranq/internal/judges"
 	"github.com/ranq/ranq/internal/ranking"
+	"github.com/ranq/ranq/internal/terminal"
+	"github.com/ranq/ranq/internal/web"
 )
 
 // attendant returns what puts rank's questions to people, or nil if the judge is not people.
 func (a *app) attendant(choice judges.Choice) ranking.Attend {
 	switch choice.Kind {
 	case judges.Human:
-		return a.attendTerminal
+		return attendTerminal
 	case judges.Web:
 		return a.attendWeb
 	}
 	return nil
 }
 
-func (a *app) attendTerminal(context.Context, *installation.Installation, string, string) error {
-	return errors.New("the terminal judge is not built yet")
+func attendTerminal(ctx context.Context, servers *installation.Installation, oracleName, _ string) error {
+	return judgeAtTerminal(ctx, terminal.Options{Desk: servers.Desk, Oracle: oracleName, Name: userName(), Alone: true})
 }
 
-func (a *app) attendWeb(context.Context, *installation.Installation, string, string) error {
-	return errors.New("the web judge is not built yet")
+// servePerson makes the person at the terminal one of a shared oracle's judges.
+func (a *app) servePerson(ctx context.Context, oracleName, name string) error {
+	if a.config.Redis.URL == "" || a.config.NATS.URL == "" {
+		return usagef("--judge human needs RANQ_REDIS_URL and RANQ_NATS_URL; without them, judge in a browser with ranq job link")
+	}
+	logger := a.noticeLogger(a.stderr)
+	connect.LogRedis(logger)
+	servers, err := installation.Open(ctx, a.config, installation.Options{Logger: logger})
+	if err != nil {
+		return err
+	}
+	defer servers.Close()
+	return judgeAtTerminal(ctx, terminal.Options{Desk: servers.Desk, Oracle: oracleName, Name: cmp.Or(name, userName())})
+}
+
+func judgeAtTerminal(ctx context.Context, options terminal.Options) error {
+	err := terminal.Judge(ctx, options)
+	if errors.Is(err, terminal.ErrNoTerminal) {
+		return usage(err)
+	}
+	return err
+}
+
+func userName() string {
+	if current, err := user.Current(); err == nil && current.Username != "" {
+		return current.Username
+	}
+	return cmp.Or(os.Getenv("USER"), string(judges.Human))
+}
+
+func (a *app) attendWeb(ctx context.Context, servers *installation.Installation, oracleName, job string) error {
+	listener, err := a.listenForPeople()
+	if err != nil {
+		return fmt.Errorf("RANQ_LISTEN: %w", err)
+	}
+	address := listener.Addr().String()
+	return web.Booth{
+		Client: servers.Client, Desk: servers.Desk, Oracle: oracleName, Job: job, Logger: a.noticeLogger(a.stderr),
+		Announce: func(path string) {
+			a.say("Open this link to judge; several people may use it at once. Ctrl-C stops, and keeps the answers.\n\n  %s%s\n", api.URL(address), path)
+			if !strings.HasSuffix(api.URL(address), address) {
+				a.say("On another device, put this machine's name or address in place of 127.0.0.1.")
+			}
+		},
+	}.Serve(ctx, listener)
+}
+
+// listenForPeople takes a free port if the default one is taken. Any address
+// will do without RANQ_TOKEN, since the page's link is needed to get in.
+func (a *app) listenForPeople() (net.Listener, error) {
+	listener, err := net.Listen("tcp", a.config.Listen)
+	chosen := slices.ContainsFunc(a.environment, func(variable string) bool {
+		address, found := strings.CutPrefix(variable, "RANQ_LISTEN=")
+		return found && address != ""
+	})
+	if err != nil && !chosen {
+		host, _, _ := net.SplitHostPort(a.config.Listen)
+		return net.Listen("tcp", net.JoinHostPort(host, "0"))
+	}
+	return listener, err
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/ranq/ranq/internal/judges"
 	"github.com/ranq/ranq/internal/monitor"
 	"github.com/ranq/ranq/internal/name"
+	"github.com/ranq/ranq/internal/web"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
@@ -105,7 +106,7 @@ func (a *app) serve(ctx context.Context, flags serveFlags) error {
 	}
 	defer stopMonitor()
 	handler := api.New(api.Options{
-		Client: servers.Client, Desk: servers.Desk, Monitor: probes,
+		Client: servers.Client, Desk: servers.Desk, Monitor: probes, Pages: web.Pages(),
 		Token: a.config.Token, JudgeToken: a.config.JudgeToken, Version: version(), Logger: logger,
 	})
 	parts.Go(func() error { return api.Serve(ctx, listener, handler, a.config.Drain, logger) })
