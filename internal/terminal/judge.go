@@ -120,7 +120,7 @@ func (s *sitting) waitingNote(job store.View) string {
 	switch {
 	case job.State == store.Paused:
 		return "The job has paused: " + job.Reason + ".\n" + waiting
-	case job.Finished():
+	case job.State != "" && job.Finished():
 		clear(s.skips)
 		return fmt.Sprintf("The job is %s. Waiting for another…", job.State)
 	case len(s.skips) > 0 && !s.Alone:
