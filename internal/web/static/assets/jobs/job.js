@@ -8,7 +8,7 @@ import { badge, button, cost, facts, moment, progress, title, tokens, unfinished
 import { rankingList } from "./ranking.js";
 
 /** How many rows are drawn at first. Each "Show more" doubles them. */
-const FIRST_ROWS = { ranking: 100, answers: 20 };
+const FIRST_ROWS = { ranking: 100, answers: 10 };
 
 export function jobScreen(page, id) {
   const actions = jobActions(page, id);

@@ -16,7 +16,7 @@ export function rankingList(job, rows, more) {
 }
 
 function caption(job, items, scale) {
-  if (scale > 0) return `${job.state === "done" ? "Bars" : "Provisional; bars"} span 90% of likely ranks`;
+  if (scale > 0) return `${job.state === "done" ? "With" : "Provisional, with"} 90% rank intervals`;
   const wanted = Math.min(job.top || job.stats.items, job.stats.items);
   const settled = items.filter((item) => !item.unsettled).length;
   return settled >= wanted ? count(settled, "item") : `${number(settled)} of ${number(wanted)} settled`;

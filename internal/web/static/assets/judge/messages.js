@@ -1,7 +1,8 @@
 // What the page says when it has no question to show.
 
 export const messages = {
-  waiting: { mark: "busy", title: "Waiting for the next pair", text: "It depends on answers that others are giving, and will appear here." },
+  loading: { mark: "busy", title: "Finding a pair", text: "" },
+  waiting: { mark: "busy", title: "Waiting for the next pair", text: "Others hold the open ones. The next will appear here." },
   skipped: {
     mark: "busy",
     title: "Nothing else for now",

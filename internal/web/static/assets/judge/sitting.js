@@ -17,8 +17,8 @@ export const label = (item) => (item.text?.trim() ? item.text : item.id);
 export class Sitting {
   /** The leased questions. The last is on the screen, and the others were set aside by an undo. */
   hand = [];
-  /** Why there is no question: "waiting", "skipped", "paused", "finished" or "empty". Null just after an action. */
-  lull = "waiting";
+  /** Why there is no question: "loading", "waiting", "skipped", "paused", "finished" or "empty". Null just after an action. */
+  lull = "loading";
   /** Why judging is over for good: "done", "stopped", "expired", "invalid" or "broken". */
   ended = null;
   /** Whether the person has left, or has yet to arrive. */
@@ -67,7 +67,7 @@ export class Sitting {
     if (this.#desk.judge && judge !== this.#desk.judge) this.#remember([]);
     this.#desk.judge = judge;
     this.away = false;
-    this.lull ??= "waiting";
+    if (this.hand.length === 0) this.lull = "loading";
     this.#changed();
     this.#fetch();
   }
@@ -114,7 +114,7 @@ export class Sitting {
 
   takeBackSkipped() {
     this.#takesSkipped = true;
-    this.lull = "waiting";
+    this.lull = "loading";
     this.#changed();
   }
 
@@ -177,6 +177,7 @@ export class Sitting {
   #take(question, where) {
     if (this.away || this.ended) return this.#desk.giveBack(question.id);
     this.hand[where](question);
+    this.lull = null;
     this.progress = question.progress;
     this.#sawJob = true;
     this.#takesSkipped = false;
@@ -190,7 +191,6 @@ export class Sitting {
   #drop(question) {
     this.hand = this.hand.filter((held) => held !== question);
     this.#skips.delete(question.id);
-    this.lull = null;
   }
 
   #explainLull(oracle) {

@@ -69,6 +69,7 @@ function showQuestion(question) {
   setText(byId("criterion"), criterion || "Which is better?");
   byId("criterion").classList.toggle("long", criterion.length > 120);
   for (const side of SIDES) showItem(byId(`item-${side}`), question[side], isTitle(question.a) && isTitle(question.b));
+  scrollTo(0, 0);
   setText(byId("spoken"), SIDES.map((side) => `${side.toUpperCase()}: ${brief(label(question[side]), 120)}.`).join(" "));
   markScrolling();
 
@@ -77,15 +78,23 @@ function showQuestion(question) {
   glancing = setTimeout(() => (marks.ready = true), GLANCE);
 }
 
-/** An item that scrolls can be focused, and is chosen only by its button: a click on it is likelier to be for reading. */
+/** An item that scrolls can be focused. A long one is chosen only by its button: a click on it is likelier to be for reading. */
 export function markScrolling() {
   for (const side of SIDES) {
     const body = byId(`item-${side}`);
     const scrolls = body.scrollHeight > body.clientHeight + 1;
     byId(`card-${side}`).classList.toggle("scrolls", scrolls);
+    byId(`card-${side}`).classList.toggle("reading", scrolls || !body.classList.contains("title"));
     if (scrolls) body.tabIndex = 0;
     else body.removeAttribute("tabindex");
   }
+}
+
+/** Scrolls both items together, by so many of their heights. Returns whether either can scroll. */
+export function scrollItems(heights) {
+  const bodies = document.querySelectorAll("#question:not([hidden]) .scrolls .item");
+  for (const body of bodies) body.scrollBy(0, heights * body.clientHeight);
+  return bodies.length > 0;
 }
 
 function showProgress(progress) {
