@@ -18,8 +18,9 @@ import (
 )
 
 var (
-	long = flag.Bool("long", false, "run the long fault test, which holds recovery to its 15 s and needs an idle machine")
-	seed = flag.Uint64("seed", 1, "decides the jobs, the victims, and the faults' order and length")
+	long     = flag.Bool("long", false, "run the long fault test, which holds recovery to its 15 s and needs an idle machine")
+	longJobs = flag.Int("jobs", 200, "how many jobs run at a time in the long test")
+	seed     = flag.Uint64("seed", 1, "decides the jobs, the victims, and the faults' order and length")
 )
 
 // plan is one run of the test.
@@ -135,7 +136,7 @@ func TestLong(t *testing.T) {
 		t.Skip("run it with -long")
 	}
 	plan, random := newPlan(ranq(t)), rand.New(rand.NewPCG(*seed, 3))
-	plan.jobCount, plan.judgeCount, plan.outage, plan.target, plan.awaitsTasks = 200, 4, 15*time.Second, 15*time.Second, true
+	plan.jobCount, plan.judgeCount, plan.outage, plan.target, plan.awaitsTasks = *longJobs, 4, 15*time.Second, 15*time.Second, true
 	all := []fault{
 		killBeforeSave, killAfterSave, freezeWorker, killJudge, restartRedis, restartNATS, wipeNATS, cutRedis, cutNATS, delayAnswers,
 		fillRedis, answerTheDead, corruptJob,
