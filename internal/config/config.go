@@ -49,7 +49,10 @@ type Redis struct {
 	URL      string `env:"URL"`
 	Username string `env:"USERNAME"`
 	Password string `env:"PASSWORD"`
-	TLS      TLS
+	// Sentinels have credentials of their own.
+	SentinelUsername string `env:"SENTINEL_USERNAME"`
+	SentinelPassword string `env:"SENTINEL_PASSWORD"`
+	TLS              TLS
 }
 
 // NATS says how to reach NATS. With no URL it is embedded.

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"log/slog"
 	"net/url"
+	"os"
 	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/time/rate"
 
 	"github.com/ranq/ranq/internal/config"
 )
@@ -17,13 +19,11 @@ import (
 // connection does not fail if NATS is down now, but keeps trying.
 func NATS(settings config.NATS, patient bool, logger *slog.Logger) (*nats.Conn, error) {
 	for server := range strings.SplitSeq(settings.URL, ",") {
-		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
-			server = "nats://" + server
-		}
-		if parsed, err := url.Parse(server); err != nil || parsed.Host == "" || strings.Trim(parsed.Path, "/") != "" && !strings.HasPrefix(parsed.Scheme, "ws") {
+		if !isNATSURL(strings.TrimSpace(server)) {
 			return nil, errors.New("RANQ_NATS_URL is not a NATS URL: write nats://host:4222, with commas between servers, and percent-encode a password in it")
 		}
 	}
+	complaints := rate.Sometimes{Interval: 10 * time.Second}
 	options := []nats.Option{
 		nats.Name("ranq"), nats.MaxReconnects(-1), nats.ReconnectWait(500 * time.Millisecond), nats.RetryOnFailedConnect(patient),
 		// The default takes minutes to notice a connection that has gone silent.
@@ -32,6 +32,10 @@ func NATS(settings config.NATS, patient bool, logger *slog.Logger) (*nats.Conn, 
 			if err != nil {
 				logger.Warn("lost the connection to NATS", "error", err)
 			}
+		}),
+		// Without this, a wrong password or certificate would show only as "not connected".
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			complaints.Do(func() { logger.Warn("cannot connect to NATS; trying again", "error", err) })
 		}),
 		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("connected to NATS again") }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
@@ -45,6 +49,9 @@ func NATS(settings config.NATS, patient bool, logger *slog.Logger) (*nats.Conn, 
 		options = append(options, nats.Token(settings.Token))
 	}
 	if settings.CredsFile != "" {
+		if _, err := os.Stat(settings.CredsFile); err != nil {
+			return nil, fmt.Errorf("RANQ_NATS_CREDS_FILE: %w", err)
+		}
 		options = append(options, nats.UserCredentials(settings.CredsFile))
 	}
 	files, err := tlsConfig("RANQ_NATS", settings.TLS)
@@ -59,4 +66,21 @@ func NATS(settings config.NATS, patient bool, logger *slog.Logger) (*nats.Conn, 
 		return nil, fmt.Errorf("cannot connect to the NATS of RANQ_NATS_URL: %w", err)
 	}
 	return conn, nil
+}
+
+func isNATSURL(server string) bool {
+	if !strings.Contains(server, "://") {
+		server = "nats://" + server
+	}
+	parsed, err := url.Parse(server)
+	if err != nil || parsed.Host == "" || spilled(parsed) {
+		return false
+	}
+	switch parsed.Scheme {
+	case "nats", "tls":
+		return strings.Trim(parsed.Path, "/") == ""
+	case "ws", "wss":
+		return true
+	}
+	return false
 }

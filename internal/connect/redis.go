@@ -25,11 +25,17 @@ const readTimeout = 10 * time.Second
 var errRedisURL = errors.New("RANQ_REDIS_URL is not a Redis URL: write redis://host:6379/0, or start with " +
 	"rediss://, unix://, redis+sentinel:// or redis+cluster://, and percent-encode a password in it")
 
-// Redis returns a client for one server, Sentinel or Cluster. It does not connect yet.
+var errReplicas = errors.New("RANQ_REDIS_URL asks to read from replicas, which lag; ranq must read its own writes")
+
+// Redis returns a client for one server, Sentinel or Cluster. It does not connect
+// yet. Its commands end at their context's deadline, even if the server hangs.
 func Redis(settings config.Redis) (redis.UniversalClient, error) {
 	parsed, err := url.Parse(settings.URL)
-	if err != nil {
+	if err != nil || spilled(parsed) {
 		return nil, errRedisURL
+	}
+	if strings.Contains(parsed.Host, ",") {
+		return nil, errors.New("RANQ_REDIS_URL takes one host; add each further one as ?addr=host:port")
 	}
 	scheme, topology, _ := strings.Cut(parsed.Scheme, "+")
 	parsed.Scheme = scheme
@@ -60,9 +66,15 @@ func noMaintenance() *maintnotifications.Config {
 	return &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
 }
 
-// urlError passes on only go-redis's complaints about options, which quote no secret.
-func urlError(err error) error {
-	if strings.Contains(err.Error(), "unexpected option") {
+// spilled reports a password with an unescaped /, ? or #. A part of it would be
+// taken for the host, and quoted when that cannot be reached.
+func spilled(parsed *url.URL) bool {
+	return strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") && parsed.Scheme != "unix"
+}
+
+// urlError passes on only go-redis's complaint about an option, unless that may be the rest of a password.
+func urlError(parsed *url.URL, err error) error {
+	if strings.Contains(err.Error(), "unexpected option") && !parsed.Query().Has("password") {
 		return fmt.Errorf("RANQ_REDIS_URL: %w", err)
 	}
 	return errRedisURL
@@ -71,10 +83,10 @@ func urlError(err error) error {
 func single(parsed *url.URL, settings config.Redis, files *tls.Config) (redis.UniversalClient, error) {
 	options, err := redis.ParseURL(parsed.String())
 	if err != nil {
-		return nil, urlError(err)
+		return nil, urlError(parsed, err)
 	}
 	options.Username, options.Password = cmp.Or(settings.Username, options.Username), cmp.Or(settings.Password, options.Password)
-	options.TLSConfig, options.ReadTimeout = files, cmp.Or(options.ReadTimeout, readTimeout)
+	options.TLSConfig, options.ReadTimeout, options.ContextTimeoutEnabled = files, cmp.Or(options.ReadTimeout, readTimeout), true
 	options.MaintNotificationsConfig = noMaintenance()
 	return redis.NewClient(options), nil
 }
@@ -82,23 +94,34 @@ func single(parsed *url.URL, settings config.Redis, files *tls.Config) (redis.Un
 func sentinel(parsed *url.URL, settings config.Redis, files *tls.Config) (redis.UniversalClient, error) {
 	options, err := redis.ParseFailoverURL(parsed.String())
 	if err != nil {
-		return nil, urlError(err)
+		return nil, urlError(parsed, err)
 	}
 	if options.MasterName == "" {
 		return nil, errors.New("RANQ_REDIS_URL needs ?master_name=NAME for Sentinel")
 	}
+	if options.ReplicaOnly || options.RouteByLatency || options.RouteRandomly {
+		return nil, errReplicas
+	}
 	options.Username, options.Password = cmp.Or(settings.Username, options.Username), cmp.Or(settings.Password, options.Password)
-	options.TLSConfig, options.ReadTimeout = files, cmp.Or(options.ReadTimeout, readTimeout)
+	options.TLSConfig, options.ReadTimeout, options.ContextTimeoutEnabled = files, cmp.Or(options.ReadTimeout, readTimeout), true
+	options.SentinelUsername = cmp.Or(settings.SentinelUsername, options.SentinelUsername)
+	options.SentinelPassword = cmp.Or(settings.SentinelPassword, options.SentinelPassword)
 	return redis.NewFailoverClient(options), nil
 }
 
 func cluster(parsed *url.URL, settings config.Redis, files *tls.Config) (redis.UniversalClient, error) {
 	options, err := redis.ParseClusterURL(parsed.String())
 	if err != nil {
-		return nil, urlError(err)
+		return nil, urlError(parsed, err)
+	}
+	if database := strings.Trim(parsed.Path, "/"); database != "" && database != "0" {
+		return nil, errors.New("RANQ_REDIS_URL names a database, but a Cluster has only the database 0")
+	}
+	if options.ReadOnly || options.RouteByLatency || options.RouteRandomly {
+		return nil, errReplicas
 	}
 	options.Username, options.Password = cmp.Or(settings.Username, options.Username), cmp.Or(settings.Password, options.Password)
-	options.TLSConfig, options.ReadTimeout = files, cmp.Or(options.ReadTimeout, readTimeout)
+	options.TLSConfig, options.ReadTimeout, options.ContextTimeoutEnabled = files, cmp.Or(options.ReadTimeout, readTimeout), true
 	options.MaintNotificationsConfig = noMaintenance()
 	return redis.NewClusterClient(options), nil
 }
