@@ -52,7 +52,11 @@ func DurableRedis(ctx context.Context, dir string) (client *redis.Client, exited
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, nil, nil, err
 	}
-	socket, err := socketPath(dir)
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	socket, err := socketPath(absolute)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -71,6 +75,9 @@ func DurableRedis(ctx context.Context, dir string) (client *redis.Client, exited
 		_ = client.Close()
 		_ = command.Process.Signal(syscall.SIGTERM)
 		<-ended
+		if folder := filepath.Dir(socket); folder != absolute {
+			_ = os.Remove(folder)
+		}
 	}
 	for !listening(socket) || client.Ping(ctx).Err() != nil {
 		select {
@@ -104,9 +111,8 @@ func run(command *exec.Cmd) (ended chan struct{}, err error) {
 // socketPath is in dir, or in a private folder of /tmp if that is too long for a socket.
 func socketPath(dir string) (string, error) {
 	const longest = 100
-	dir, err := filepath.Abs(dir)
-	if path := filepath.Join(dir, "redis.sock"); err != nil || len(path) <= longest {
-		return path, err
+	if path := filepath.Join(dir, "redis.sock"); len(path) <= longest {
+		return path, nil
 	}
 	digest := sha256.Sum256([]byte(dir))
 	short := filepath.Join("/tmp", fmt.Sprintf("ranq-%d-%x", os.Getuid(), digest[:6]))
