@@ -27,6 +27,9 @@ type Options struct {
 	// Drain is how long questions in hand may take once Serve is stopping, before
 	// they are handed back. The default is 20 s; a negative one does not wait.
 	Drain time.Duration
+	// StreamReplicas is the least number of copies that NATS keeps of each stream.
+	// Give the workers' value: whoever starts first creates the streams.
+	StreamReplicas int
 	// Logger is slog's default if nil.
 	Logger *slog.Logger
 }
@@ -55,7 +58,7 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 		judge: judge, name: options.Name, logger: cmp.Or(options.Logger, slog.Default()), complaints: rate.NewLimiter(1, 20),
 		busy: make(chan struct{}, cmp.Or(options.Concurrency, 16)), hand: newHand(),
 	}
-	if s.bus, err = bus.New(conn, bus.Options{Prefix: prefix}); err != nil {
+	if s.bus, err = bus.New(conn, bus.Options{Prefix: prefix, Replicas: options.StreamReplicas}); err != nil {
 		return err
 	}
 	defer s.bus.Close()

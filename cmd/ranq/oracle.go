@@ -83,5 +83,6 @@ func (a *app) serveOracle(ctx context.Context, oracleName string, flags oracleFl
 	defer logger.Info("oracle stopped")
 	return oracle.Serve(ctx, conn, oracleName, judge.Named(flags.name), oracle.Options{
 		Prefix: a.config.Prefix, Concurrency: flags.parallel, Name: judge.Name, Drain: a.config.Drain, Logger: logger,
+		StreamReplicas: a.config.NATS.Replicas,
 	})
 }

@@ -109,6 +109,9 @@ func (b *Bus) Ensure(ctx context.Context) error {
 }
 
 func (b *Bus) ensureStream(ctx context.Context, config jetstream.StreamConfig) error {
+	// A cluster with no leader never replies, and the client's own timeout gives way to any deadline.
+	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+	defer cancel()
 	stream, err := b.js.Stream(ctx, config.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		if _, err = b.js.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
