@@ -48,9 +48,10 @@ type Installation struct {
 	// RedisExited closes if an embedded redis-server ends.
 	RedisExited <-chan struct{}
 
-	config  config.Config
-	options Options
-	closers []func()
+	config   config.Config
+	options  Options
+	closers  []func()
+	workerUp prometheus.Gauge
 }
 
 // Open connects to each server that has a URL, and embeds the other.
@@ -82,6 +83,7 @@ func (i *Installation) open(ctx context.Context) (err error) {
 	i.Desk = &desk.Desk{
 		Store: store.New(i.Redis, i.config.Prefix), Bus: streams, Metrics: metrics.NewProcess(i.Metrics), MaxAttempts: i.config.MaxAttempts,
 	}
+	i.workerUp = metrics.WorkerUp(i.Metrics)
 	i.Metrics.MustRegister(metrics.Installation{Store: i.Desk.Store, Bus: streams})
 	if i.options.Patient && i.config.NATS.URL != "" {
 		return nil
@@ -186,6 +188,11 @@ func (i *Installation) Ping(ctx context.Context) error {
 
 // Work runs a worker until ctx ends. See worker.Options for onlyJob, which may be empty.
 func (i *Installation) Work(ctx context.Context, onlyJob string) error {
+	if i.config.Redis.URL != "" {
+		i.warnOfEviction(ctx)
+	}
+	i.workerUp.Inc()
+	defer i.workerUp.Dec()
 	return worker.Run(ctx, i.Redis, i.NATS, worker.Options{
 		Prefix: i.config.Prefix, Concurrency: i.config.WorkerConcurrency, CacheItems: i.config.CacheItems,
 		MaxAttempts: i.config.MaxAttempts, Retention: cmp.Or(i.config.Retention, -1), StreamReplicas: i.replicas(),
@@ -194,8 +201,9 @@ func (i *Installation) Work(ctx context.Context, onlyJob string) error {
 }
 
 // Serve puts an oracle's questions to a judge until ctx ends. It fills in the
-// options' prefix and logger, and the drain unless that is set.
+// options' prefix, replicas and logger, and the drain unless that is set.
 func (i *Installation) Serve(ctx context.Context, oracleName string, judge oracle.Judge, options oracle.Options) error {
 	options.Prefix, options.Logger, options.Drain = i.config.Prefix, i.options.Logger, cmp.Or(options.Drain, i.config.Drain)
+	options.StreamReplicas = i.replicas()
 	return oracle.Serve(ctx, i.NATS, oracleName, judge, options)
 }

@@ -11,7 +11,9 @@ import (
 	"github.com/ranq/ranq/internal/store"
 )
 
-const scrapeTimeout = 5 * time.Second
+// serverTimeout is for each server in turn, so that one that hangs does not make
+// the other look down. Both fit in Prometheus's default of 10 s.
+const serverTimeout = 4 * time.Second
 
 var (
 	jobsGauge    = prometheus.NewDesc("ranq_jobs", "Jobs in each state.", []string{"state"}, nil)
@@ -38,16 +40,11 @@ func (Installation) Describe(out chan<- *prometheus.Desc) {
 
 // Collect implements prometheus.Collector. What a server cannot tell is left out.
 func (i Installation) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), scrapeTimeout)
-	defer cancel()
 	gauge := func(desc *prometheus.Desc, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
 	}
-	natsErr := i.Bus.Ping(ctx)
-	oracles, redisErr := i.collectJobs(ctx, gauge)
-	if natsErr == nil {
-		natsErr = i.collectOracles(ctx, oracles, gauge)
-	}
+	oracles, redisErr := i.collectJobs(gauge)
+	natsErr := i.collectOracles(oracles, gauge)
 	for server, err := range map[string]error{"redis": redisErr, "nats": natsErr} {
 		if err == nil {
 			gauge(upGauge, 1, server)
@@ -59,7 +56,9 @@ func (i Installation) Collect(out chan<- prometheus.Metric) {
 
 type gaugeFunc func(desc *prometheus.Desc, value float64, labels ...string)
 
-func (i Installation) collectJobs(ctx context.Context, gauge gaugeFunc) (oracles []string, err error) {
+func (i Installation) collectJobs(gauge gaugeFunc) (oracles []string, err error) {
+	ctx, cancel := context.WithTimeout(context.Background(), serverTimeout)
+	defer cancel()
 	for _, state := range store.States {
 		count, err := i.Store.Count(ctx, state)
 		if err != nil {
@@ -75,7 +74,12 @@ func (i Installation) collectJobs(ctx context.Context, gauge gaugeFunc) (oracles
 	return i.Store.Oracles(ctx)
 }
 
-func (i Installation) collectOracles(ctx context.Context, oracles []string, gauge gaugeFunc) error {
+func (i Installation) collectOracles(oracles []string, gauge gaugeFunc) error {
+	ctx, cancel := context.WithTimeout(context.Background(), serverTimeout)
+	defer cancel()
+	if err := i.Bus.Ping(ctx); err != nil {
+		return err
+	}
 	for _, oracle := range oracles {
 		if strings.HasPrefix(oracle, bus.PrivatePrefix) {
 			continue

@@ -63,6 +63,11 @@ func register[C prometheus.Collector](registerer prometheus.Registerer, collecto
 	return collector
 }
 
+// WorkerUp registers the gauge of whether a process runs a worker, or finds the one already there.
+func WorkerUp(registerer prometheus.Registerer) prometheus.Gauge {
+	return register(registerer, prometheus.NewGauge(prometheus.GaugeOpts{Name: "ranq_worker_up", Help: "Whether this process runs a worker."}))
+}
+
 // Oracle returns an oracle's label. Private oracles, one for each job, share one.
 func Oracle(name string) string {
 	if strings.HasPrefix(name, bus.PrivatePrefix) {
