@@ -45,9 +45,11 @@ func run(ctx context.Context, args []string, a *app) int {
 		Example: `  ranq rank ideas.txt --by "most useful to a new customer"
   ranq rank examples/mountains.csv --judge column:height_m --top 5`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
-		PersistentPreRunE: func(*cobra.Command, []string) (err error) {
+		PersistentPreRunE: func(command *cobra.Command, _ []string) (err error) {
 			parsed = true
-			a.config, err = config.Load(a.environment)
+			if a.config, err = config.Load(a.environment); err == nil {
+				a.warnOfStrays(command)
+			}
 			return usage(err)
 		},
 	}
@@ -82,6 +84,18 @@ func run(ctx context.Context, args []string, a *app) int {
 // say prints a line on stderr. It may quote users' text, which must not drive the terminal.
 func (a *app) say(format string, args ...any) {
 	_, _ = fmt.Fprintln(a.stderr, output.Clean(fmt.Sprintf(format, args...)))
+}
+
+// warnOfStrays tells of variables that nothing reads, in the log if the command has one.
+func (a *app) warnOfStrays(command *cobra.Command) {
+	for _, warning := range config.Strays(a.environment) {
+		switch command.Name() {
+		case "serve", "worker", "oracle":
+			a.config.Logger(a.stderr).Warn(warning)
+		default:
+			a.say("ranq: %s", warning)
+		}
+	}
 }
 
 // serviceLogger returns the log of a long-running subcommand.
