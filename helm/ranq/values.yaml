@@ -1,0 +1,251 @@
+# docs/operations.md in the repository explains how to install and run this chart.
+
+# No image has been published: build deploy/Dockerfile, push it, and name it here.
+image:
+  repository: ranq
+  # The default is the chart's appVersion.
+  tag: ""
+  # If set, it is used in place of the tag.
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+nameOverride: ""
+fullnameOverride: ""
+
+# Starts every key, subject and stream, so that installations can share servers.
+prefix: ranq
+# How long a finished job is kept; "0" is for ever.
+retention: 168h
+# How many judges' errors on one question pause its job.
+maxAttempts: 6
+# debug, info, warn or error.
+logLevel: info
+
+auth:
+  # A Secret with the API's tokens. With none, the chart makes them once and keeps them across upgrades.
+  # Tools that only render the chart, such as Argo CD, cannot keep them: give those every existingSecret.
+  existingSecret: ""
+  tokenKey: token
+  # A token that can only lease and answer. Empty turns it off.
+  judgeTokenKey: judge-token
+
+# `ranq serve --no-worker`. Any replica can take any request.
+api:
+  replicas: 1
+  autoscaling:
+    enabled: false
+    minReplicas: 2
+    maxReplicas: 6
+    # Percent of the requested CPU.
+    targetCPUUtilization: 75
+  podDisruptionBudget:
+    enabled: true
+    maxUnavailable: 1
+  # How long work in hand may take once a pod is told to stop. Its grace period is 15 s longer.
+  drainSeconds: 20
+  resources:
+    requests: {cpu: 100m, memory: 128Mi}
+    limits: {memory: 2Gi}
+  # These go into the pod as they are. worker and each oracle take them too.
+  env: []
+  envFrom: []
+  volumes: []
+  volumeMounts: []
+  podAnnotations: {}
+  podLabels: {}
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  priorityClassName: ""
+  # With none, replicas prefer different nodes.
+  topologySpreadConstraints: []
+
+# `ranq worker`.
+worker:
+  replicas: 1
+  # Jobs that one worker advances at once.
+  concurrency: 8
+  # Bounds the planners that one worker keeps in memory, by their items together.
+  cacheItems: 500000
+  autoscaling:
+    enabled: false
+    minReplicas: 2
+    maxReplicas: 10
+    targetCPUUtilization: 75
+    # With keda.enabled: waiting advances for each worker.
+    targetBacklog: 50
+  podDisruptionBudget:
+    enabled: true
+    maxUnavailable: 1
+  drainSeconds: 20
+  resources:
+    requests: {cpu: 250m, memory: 256Mi}
+    limits: {memory: 2Gi}
+
+# One Deployment of `ranq oracle` for each entry, which needs a name and a judge, and may set anything in
+# oracleDefaults. An oracle that people or HTTP judges serve needs no entry.
+oracles: []
+#  - name: default
+#    judge: llm
+#    llm:
+#      baseURL: https://api.openai.com/v1
+#      model: gpt-4o-mini
+#      existingSecret: openai
+#  - name: reviews
+#    judge: command:python3 /app/judge.py
+#    image: {repository: registry.example.com/review-judge, tag: "1"}
+
+oracleDefaults:
+  replicas: 1
+  # Questions that one replica has at once.
+  parallel: 16
+  # What differs from `image`. A command judge needs an image of its own, with sh and ranq on the PATH.
+  image: {}
+  # For the judge llm. Give the other RANQ_LLM_* variables in env.
+  llm:
+    baseURL: ""
+    model: ""
+    # A Secret with the provider's key.
+    existingSecret: ""
+    apiKeyKey: api-key
+    # A template that replaces the default prompt.
+    prompt: ""
+  autoscaling:
+    enabled: false
+    # May be 0 with keda.enabled.
+    minReplicas: 1
+    maxReplicas: 4
+    targetCPUUtilization: 75
+    # With keda.enabled: open questions for each replica. 0 means `parallel`.
+    targetOpenQuestions: 0
+  podDisruptionBudget:
+    enabled: true
+    maxUnavailable: 1
+  # Make it longer than the slowest answer: a question still in hand at its end is asked again.
+  drainSeconds: 60
+  resources:
+    requests: {cpu: 50m, memory: 64Mi}
+    limits: {memory: 512Mi}
+
+redis:
+  # An external Redis: redis://, rediss://, redis+sentinel:// or redis+cluster://. Leave passwords out of it.
+  # With neither url nor urlKey, the chart runs the bundled one.
+  url: ""
+  username: ""
+  sentinelUsername: ""
+  # The Secret that has the keys below; an empty key is not read. The bundled Redis gets a random password with none.
+  existingSecret: ""
+  passwordKey: redis-password
+  sentinelPasswordKey: ""
+  urlKey: ""
+  tls:
+    # A Secret with PEM files: an authority to trust, and a client's certificate and key. An empty key is not read.
+    existingSecret: ""
+    caKey: ca.crt
+    certKey: ""
+    privateKeyKey: ""
+  # One server with an append-only file and no eviction. Jobs wait while it restarts.
+  bundled:
+    image: redis:7.2-alpine
+    # Past this, writes are refused. Keep it under half the memory limit, since rewriting the file forks.
+    maxmemory: 1gb
+    # everysec can lose a second's answers if the node loses power; always loses none, and is slower.
+    appendfsync: everysec
+    persistence:
+      size: 4Gi
+      storageClass: ""
+    resources:
+      requests: {cpu: 100m, memory: 256Mi}
+      limits: {memory: 2560Mi}
+    # It also takes podAnnotations, podLabels, nodeSelector, tolerations, affinity and priorityClassName.
+
+nats:
+  # External NATS servers with JetStream, with commas between. With neither url nor urlKey, the chart runs the bundled one.
+  url: ""
+  # Copies of each stream, on an external cluster.
+  streamReplicas: 1
+  # The bundled NATS calls its user ranq if this is empty.
+  username: ""
+  # The Secret that has the keys below. The bundled NATS gets a random password with none.
+  existingSecret: ""
+  # Read only when there is a user.
+  passwordKey: nats-password
+  tokenKey: ""
+  # A .creds file.
+  credsKey: ""
+  urlKey: ""
+  tls:
+    existingSecret: ""
+    caKey: ca.crt
+    certKey: ""
+    privateKeyKey: ""
+  # One server with JetStream on disk.
+  bundled:
+    image: nats:2.15-alpine
+    persistence:
+      size: 4Gi
+      storageClass: ""
+    resources:
+      requests: {cpu: 100m, memory: 128Mi}
+      limits: {memory: 1Gi}
+    # It takes the same pod settings as the bundled Redis.
+
+# The API's Service.
+service:
+  type: ClusterIP
+  port: 8080
+  annotations: {}
+
+ingress:
+  enabled: false
+  className: ""
+  host: ""
+  # A kubernetes.io/tls Secret for the host.
+  tlsSecret: ""
+  annotations: {}
+
+# For the Prometheus Operator.
+serviceMonitor:
+  enabled: false
+  interval: 15s
+  labels: {}
+
+# Scales workers on the backlog, and oracles on their open questions, wherever autoscaling is enabled.
+keda:
+  enabled: false
+  # The Prometheus that scrapes this release, such as http://prometheus-operated.monitoring:9090.
+  prometheusURL: ""
+  # PromQL matchers for this release's series. The default fits the ServiceMonitor.
+  selector: ""
+  # The name of a TriggerAuthentication and its modes, such as bearer, if Prometheus needs them.
+  authenticationRef: ""
+  authModes: ""
+
+# Limits who may connect to the pods. Each list has NetworkPolicy peers. Outgoing traffic is not limited.
+networkPolicy:
+  enabled: false
+  # With an empty list, anyone may.
+  apiFrom: []
+  metricsFrom: []
+  # Who may besides ranq's own pods: services that use the Go client, and judges on NATS.
+  redisFrom: []
+  natsFrom: []
+
+serviceAccount:
+  # An existing account. With none, the chart makes one. ranq never calls Kubernetes, so no token is mounted.
+  name: ""
+  annotations: {}
+
+# For every pod, the bundled servers included. Where the platform assigns ids, set the three ids to null.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile: {type: RuntimeDefault}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
