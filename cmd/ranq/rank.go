@@ -145,7 +145,7 @@ func outcome(status scheduler.Status, err error, kept bool) error {
 	case err != nil, status.State == scheduler.Done:
 		return err
 	case status.Cause == scheduler.CauseBudget:
-		return &exitError{fmt.Errorf("the budget of %d questions is spent, and the order is not settled%s", status.Budget, carryOn), exitBudget}
+		return &exitError{fmt.Errorf("the budget of %s is spent, and the order is not settled%s", counted(status.Budget, "question"), carryOn), exitBudget}
 	case status.Reason == "":
 		return fmt.Errorf("the job is %s", status.State)
 	}
