@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/ranq/ranq/internal/bus"
@@ -19,9 +20,11 @@ const (
 	maxNoteBytes = 16 << 10
 )
 
-// handle takes one question from its message to its stored answer. A lost
+// handle takes one question from its message to its stored answer, and frees its place. A lost
 // acknowledgement brings the question again, to be answered from memory.
 func (s *server) handle(message bus.Message, ackWait time.Duration) {
+	free := sync.OnceFunc(func() { <-s.busy })
+	defer free()
 	var question Question
 	err := json.Unmarshal(message.Data(), &question)
 	if question.Version > 1 {
@@ -42,6 +45,10 @@ func (s *server) handle(message bus.Message, ackWait time.Duration) {
 		body, verdict = s.ask(question)
 		s.hand.release(question.ID, body, verdict)
 	}
+	// The next question is fetched while this answer is sent, but no further ahead than that.
+	s.unsent <- struct{}{}
+	defer func() { <-s.unsent }()
+	free()
 	if body == nil || !s.send(question.ID, body) {
 		_ = message.Nak()
 		return

@@ -37,6 +37,9 @@ type Options struct {
 const (
 	fetchWait  = 2 * time.Second
 	retryPause = 250 * time.Millisecond
+	// placesWait is how long a free place waits for others, so that a quick
+	// judge fetches its questions together. A fetch costs as much as several questions.
+	placesWait = time.Millisecond
 )
 
 // Serve puts an oracle's questions to a judge until ctx ends, and then returns
@@ -56,8 +59,10 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 	}
 	s := &server{
 		judge: judge, name: options.Name, logger: cmp.Or(options.Logger, slog.Default()), complaints: rate.NewLimiter(1, 20),
-		busy: make(chan struct{}, cmp.Or(options.Concurrency, 16)), hand: newHand(),
+		hand: newHand(), idle: make(chan func()),
 	}
+	concurrency := cmp.Or(options.Concurrency, 16)
+	s.busy, s.unsent = make(chan struct{}, concurrency), make(chan struct{}, concurrency)
 	if s.bus, err = bus.New(conn, bus.Options{Prefix: prefix, Replicas: options.StreamReplicas}); err != nil {
 		return err
 	}
@@ -76,6 +81,7 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 	drain := max(cmp.Or(options.Drain, 20*time.Second), 0)
 	defer time.AfterFunc(drain, stopJudging).Stop()
 	defer time.AfterFunc(drain+sendGrace, stopSending).Stop()
+	close(s.idle)
 	s.working.Wait()
 	s.bus.Flush()
 	if cause := context.Cause(taking); errors.Is(cause, ErrStop) || errors.Is(cause, nats.ErrConnectionClosed) {
@@ -93,9 +99,11 @@ type server struct {
 
 	judging, sending context.Context
 	stop             context.CancelCauseFunc
-	// busy has an entry for each question in hand or being fetched.
-	busy    chan struct{}
-	hand    *hand
+	// busy has an entry for each question being fetched or judged, and unsent for each answer on its way to NATS.
+	busy, unsent chan struct{}
+	hand         *hand
+	// idle gives work to a goroutine that has finished its last.
+	idle    chan func()
 	working sync.WaitGroup
 }
 
@@ -119,15 +127,20 @@ func (s *server) take(ctx context.Context, inbox *bus.Inbox) {
 	}
 }
 
-// reserve waits for a free place, and takes all that there are.
+// reserve waits for a free place, and takes all that come free with it.
 func (s *server) reserve(ctx context.Context) (places int) {
 	select {
 	case s.busy <- struct{}{}:
 	case <-ctx.Done():
 		return 0
 	}
-	for places = 1; len(s.busy) < cap(s.busy); places++ {
-		s.busy <- struct{}{}
+	enough := time.After(placesWait)
+	for places = 1; places < cap(s.busy); places++ {
+		select {
+		case s.busy <- struct{}{}:
+		case <-enough:
+			return places
+		}
 	}
 	return places
 }
@@ -147,12 +160,23 @@ func (s *server) fetch(ctx context.Context, inbox *bus.Inbox, places int) (taken
 			continue
 		}
 		taken++
-		s.working.Go(func() {
-			defer func() { <-s.busy }()
-			s.handle(message, ackWait)
-		})
+		s.start(func() { s.handle(message, ackWait) })
 	}
 	return taken, done()
+}
+
+// start runs work on an idle goroutine if there is one, since a new one spends
+// longer growing its stack than a quick judge takes.
+func (s *server) start(work func()) {
+	select {
+	case s.idle <- work:
+	default:
+		s.working.Go(func() {
+			for more := true; more; work, more = <-s.idle {
+				work()
+			}
+		})
+	}
 }
 
 func (s *server) complain(message string, err error) {

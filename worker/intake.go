@@ -11,7 +11,6 @@ import (
 	"github.com/ranq/ranq/internal/bus"
 	"github.com/ranq/ranq/internal/desk"
 	"github.com/ranq/ranq/internal/metrics"
-	"github.com/ranq/ranq/internal/question"
 	"github.com/ranq/ranq/internal/store"
 )
 
@@ -25,21 +24,19 @@ const (
 	retryPause = 500 * time.Millisecond
 )
 
-// takeInAnswers moves answers from NATS to Redis until ctx ends. A batch is
-// whatever has arrived while the last one was written, so a lone answer never waits.
+// takeInAnswers moves answers from NATS to Redis until ctx ends.
 func (w *worker) takeInAnswers(ctx context.Context) error {
-	inbox := w.bus.Answers(w.options.OnlyJob)
+	inbox, gathered := w.bus.Answers(w.options.OnlyJob), newGatherer()
 	// Answers in hand are written even after ctx has ended.
 	writing := context.WithoutCancel(ctx)
 	defer w.bus.Flush()
 	for ctx.Err() == nil {
 		messages, done, err := inbox.Fetch(ctx, fetchSize, fetchWait)
 		if err == nil {
-			for first := range messages {
-				w.takeIn(writing, withWaiting(first, messages))
-			}
+			w.takeIn(writing, messages, gathered)
 			err = done()
 		}
+		w.deliverAll(writing, gathered.take(time.Now(), err != nil))
 		switch {
 		case err == nil:
 		case w.bus.Closed():
@@ -51,48 +48,56 @@ func (w *worker) takeInAnswers(ctx context.Context) error {
 			pause(ctx, retryPause)
 		}
 	}
+	w.deliverAll(writing, gathered.take(time.Now(), true))
 	if w.options.OnlyJob != "" {
 		w.complain(writing, metrics.OperationIntake, "", inbox.Remove(writing))
 	}
 	return nil
 }
 
-func withWaiting(first bus.Message, messages <-chan bus.Message) []bus.Message {
-	batch := append(make([]bus.Message, 0, 1+len(messages)), first)
-	for range len(messages) {
-		batch = append(batch, <-messages)
-	}
-	return batch
-}
-
-// delivery is one job's part of a batch.
-type delivery struct {
-	replies  []desk.Reply
-	messages []bus.Message
-}
-
-// takeIn logs a batch, and acknowledges each answer once it is in Redis. A lost
-// acknowledgement only brings a repeat, which changes nothing.
-func (w *worker) takeIn(ctx context.Context, batch []bus.Message) {
-	deliveries := map[question.Submission]delivery{}
-	for _, message := range batch {
-		reply, err := desk.DecodeReply(w.bus.AnswerID(message.Subject()), message.Data())
-		if err != nil {
-			w.refuse(ctx, message, reply, err)
-			continue
+// takeIn writes what one fetch brings. A batch is whatever has arrived while the last one was written.
+func (w *worker) takeIn(ctx context.Context, messages <-chan bus.Message, gathered *gatherer) {
+	for {
+		select {
+		case first, open := <-messages:
+			if !open {
+				return
+			}
+			w.gather(ctx, first, gathered)
+			for range len(messages) {
+				w.gather(ctx, <-messages, gathered)
+			}
+		case <-gathered.nextLook():
 		}
-		earlier := deliveries[reply.Job]
-		deliveries[reply.Job] = delivery{append(earlier.replies, reply), append(earlier.messages, message)}
+		w.deliverAll(ctx, gathered.take(time.Now(), false))
+	}
+}
+
+func (w *worker) gather(ctx context.Context, message bus.Message, gathered *gatherer) {
+	if reply, err := desk.DecodeReply(w.bus.AnswerID(message.Subject()), message.Data()); err != nil {
+		w.refuse(ctx, message, reply, err)
+	} else {
+		gathered.add(time.Now(), reply, message)
+	}
+}
+
+func (w *worker) deliverAll(ctx context.Context, deliveries []*delivery) {
+	if len(deliveries) == 1 {
+		w.deliver(ctx, deliveries[0]) // A new goroutine would have to grow its stack first.
+		return
 	}
 	var group errgroup.Group
 	group.SetLimit(intakeJobs)
-	for job, delivery := range deliveries {
-		group.Go(func() error { w.deliver(ctx, job, delivery); return nil })
+	for _, delivery := range deliveries {
+		group.Go(func() error { w.deliver(ctx, delivery); return nil })
 	}
 	_ = group.Wait()
 }
 
-func (w *worker) deliver(ctx context.Context, job question.Submission, delivery delivery) {
+// deliver acknowledges a job's answers once they are in Redis. A lost
+// acknowledgement only brings a repeat, which changes nothing.
+func (w *worker) deliver(ctx context.Context, delivery *delivery) {
+	job := delivery.replies[0].Job
 	_, err := w.desk.Log(ctx, job, delivery.replies)
 	if errors.Is(err, desk.ErrUnknown) {
 		w.metrics.DroppedAnswers.Add(float64(len(delivery.replies)))
