@@ -141,5 +141,8 @@ func (w *worker) announce(ctx context.Context, saved step) error {
 	}
 	w.metrics.Questions.WithLabelValues(metrics.Oracle(record.Oracle)).Add(float64(len(askings)))
 	_, err := w.publish(ctx, record, saved.criterion, askings, saved.saving)
+	if err == nil && record.Version == 0 {
+		return w.store.Launched(ctx, saved.advance)
+	}
 	return err
 }

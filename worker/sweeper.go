@@ -112,6 +112,9 @@ func (t *tour) visit(ctx context.Context, visit store.Visit) error {
 	if !seen.Deadline.IsZero() && !seen.Overdue(seen.Now) {
 		t.returnAfter(seen.Deadline.Sub(seen.Now))
 	}
+	if seen.Version == 0 {
+		return nil // It has asked nothing yet.
+	}
 	return t.restoreQuestions(ctx, seen)
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"strings"
 	"time"
 
@@ -25,6 +26,24 @@ return {'ok'}
 func (s *Store) Alarm(ctx context.Context, job string, delay time.Duration) error {
 	_, err := s.runIndex(ctx, alarmScript, job, delay.Milliseconds())
 	return err
+}
+
+// firstAlarm ends the member of the alarm that a submit sets. It is apart from
+// the job's other alarms, so that it can be called off without them.
+const firstAlarm = ".first"
+
+// Launched calls off a job's first alarm, once its first questions are on NATS.
+// A burst of submits would otherwise keep the sweeper from the jobs that need it.
+func (s *Store) Launched(ctx context.Context, advance Advance) error {
+	if !advance.Deadline.IsZero() {
+		if err := s.Alarm(ctx, advance.Job, advance.Deadline.Sub(advance.Now)); err != nil {
+			return err
+		}
+	}
+	if err := s.redis.ZRem(ctx, s.indexKey(indexAlarms), advance.Job+firstAlarm).Err(); err != nil {
+		return fmt.Errorf("redis: %w", err)
+	}
+	return nil
 }
 
 // Visit is a job, or a deleted job's grave, that a sweeper has taken.
@@ -67,9 +86,9 @@ func (s *Store) Claim(ctx context.Context, alarms, routine int) ([]Visit, error)
 	}
 	visits := make([]Visit, len(reply)-1)
 	for i, member := range reply[1:] {
-		visits[i] = Visit{Job: member, Routine: i >= number(reply[0]), member: member}
-		if parts := strings.Split(member, "."); len(parts) == 3 {
-			visits[i].Job = parts[0]
+		parts := strings.Split(member, ".")
+		visits[i] = Visit{Job: parts[0], Routine: i >= number(reply[0]), member: member}
+		if len(parts) == 3 {
 			visits[i].Grave = &Grave{question.Submission{Job: parts[0], Mark: parts[1]}, parts[2]}
 		}
 	}
@@ -79,11 +98,11 @@ func (s *Store) Claim(ctx context.Context, alarms, routine int) ([]Visit, error)
 // NoAlarm is the delay of a visit that needs no other.
 const NoAlarm time.Duration = 1<<63 - 1
 
-// ARGV: member, whether it was claimed, the next alarm's delay or empty, the next routine check's.
+// ARGV: member, whether it was claimed, the next alarm's delay or empty, the next routine check's, job.
 var finishScript = indexScript(`
 if ARGV[3] ~= '' then redis.call('ZADD', alarms, 'LT', now + ARGV[3], ARGV[1]) end
 if ARGV[2] == '1' then redis.call('ZREM', claims, ARGV[1]) end
-redis.call('ZADD', patrol, 'XX', now + ARGV[4], ARGV[1])
+redis.call('ZADD', patrol, 'XX', now + ARGV[4], ARGV[5])
 return {'ok'}
 `)
 
@@ -93,6 +112,6 @@ func (s *Store) Finish(ctx context.Context, visit Visit, alarm, routine time.Dur
 	if alarm != NoAlarm {
 		delay = millis(alarm)
 	}
-	_, err := s.runIndex(ctx, finishScript, visit.member, !visit.Routine, delay, routine.Milliseconds())
+	_, err := s.runIndex(ctx, finishScript, visit.member, !visit.Routine, delay, routine.Milliseconds(), visit.Job)
 	return err
 }

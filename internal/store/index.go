@@ -56,7 +56,7 @@ if redis.call('ZADD', jobs, 'NX', ARGV[2], ARGV[1]) == 1 then
   redis.call('ZADD', KEYS[6], ARGV[2], ARGV[1])
   redis.call('ZADD', patrol, now + ` + millis(PatrolPause) + `, ARGV[1])
 end
-redis.call('ZADD', alarms, 'LT', now + ` + millis(WakeLife) + `, ARGV[1])
+redis.call('ZADD', alarms, 'LT', now + ` + millis(WakeLife) + `, ARGV[1] .. '` + firstAlarm + `')
 return {'ok'}
 `)
 
@@ -96,7 +96,7 @@ func (s *Store) Index(ctx context.Context, record Record) error {
 // ARGV: job.
 var unindexScript = indexScript(`
 for _, key in ipairs(KEYS) do
-  if key ~= oracles then redis.call('ZREM', key, ARGV[1]) end
+  if key ~= oracles then redis.call('ZREM', key, ARGV[1], ARGV[1] .. '` + firstAlarm + `') end
 end
 return {'ok'}
 `)
