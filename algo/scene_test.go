@@ -176,10 +176,11 @@ func (j *job) finish(pause func()) {
 			j.checkOrder()
 			pause()
 		}
-		switch {
-		case j.rng.Float64() < j.meddling/2:
+		meddles := func() bool { return j.rng.Float64() < j.meddling/2 }
+		switch opens := meddles(); {
+		case opens:
 			j.record(event{pair: j.anyPair()})
-		case j.rng.Float64() < j.meddling/2:
+		case meddles():
 			j.answer(j.anyPair())
 		case len(j.open) == 0 || j.rng.IntN(3) == 0:
 			j.ask()

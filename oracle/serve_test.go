@@ -50,9 +50,9 @@ func (o topic) send(id, body string) {
 
 func (o topic) ask(id string) { o.t.Helper(); o.send(id, fmt.Sprintf(`{"id":%q}`, id)) }
 
-func (o topic) serve(options oracle.Options, judge oracle.JudgeFunc) (stop func()) {
+func (o topic) serve(options oracle.Options, judge oracle.JudgeFunc) {
 	options.Logger = testkit.Logger(o.t)
-	return testkit.Background(o.t, func(ctx context.Context) error { return oracle.Serve(ctx, o.conn, "o", judge, options) })
+	testkit.Background(o.t, func(ctx context.Context) error { return oracle.Serve(ctx, o.conn, "o", judge, options) })
 }
 
 func (o topic) answer(id string) (answer oracle.Answer) {

@@ -46,7 +46,7 @@ func queued(t *testing.T, system *testkit.System) int {
 	if err != nil {
 		return -1 // The stream is not there yet.
 	}
-	return int(load.Questions)
+	return load.Questions
 }
 
 // refused checks an error's sentinel and its words.

@@ -53,7 +53,8 @@ func TestWatchEndsWithItsContextOrItsJob(t *testing.T) {
 	if err := watchUntil(ctx, cancel); !errors.Is(err, context.Canceled) {
 		t.Errorf("after its context ended, the watch gave %v", err)
 	}
-	for range client.Watch(t.Context(), "job") {
+	for _, err := range client.Watch(t.Context(), "job") {
+		testkit.Must(t, err)
 		break // An iterator that went on would panic.
 	}
 	err = watchUntil(testkit.Context(t), func() { testkit.Must(t, client.Delete(t.Context(), "job")) })

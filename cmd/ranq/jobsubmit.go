@@ -41,7 +41,7 @@ func (a *app) jobSubmitCommand() *cobra.Command {
 	flags.set.StringVar(&flags.deadline, "deadline", "", "when the job fails if it is not done: 90m from now, or 2030-01-31T18:00:00Z")
 	flags.set.BoolVar(&flags.wait, "wait", false, "wait as ranq job wait does, and print the ranking")
 	flags.set.StringVar(&flags.format, "format", "", "json prints the job's status; with --wait, also table, lines, jsonl or csv")
-	flags.jobFlags.register(flags.set)
+	flags.register(flags.set)
 	flags.set.Lookup("parallel").Usage = "most questions open at once; -1 is no limit (default 16)"
 	return command
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -70,7 +71,7 @@ func TestEmbeddedServeFinishesAJobAcrossRestarts(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "redis-server")
 	server := startServe(t, []string{"RANQ_DATA_DIR=" + t.TempDir()})
-	same := append(server.Command.Env, "RANQ_LISTEN="+strings.TrimPrefix(server.url, "http://"))
+	same := append(slices.Clone(server.Command.Env), "RANQ_LISTEN="+strings.TrimPrefix(server.url, "http://"))
 	id := server.submit(scheduler.Spec{Items: testkit.Items(14, 1), Parallel: 3})
 
 	// This waits through both restarts, and its stream must not hold up the drain.

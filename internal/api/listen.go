@@ -53,6 +53,8 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, dra
 	if server.Shutdown(draining) != nil {
 		_ = server.Close() // Whoever is cut off tries again elsewhere.
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
 	return nil
 }

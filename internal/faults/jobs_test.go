@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/ranq/ranq/algo"
 	"github.com/ranq/ranq/internal/question"
@@ -136,7 +139,10 @@ func (r *rig) awaitMovement(after string) time.Duration {
 				moved = moved && !old
 			}
 			if moved = moved || seen.Finished(); !moved {
-				amiss = fmt.Sprintf("%s has not moved since %s: behind is %t, and the tickets %+v", job.ID, after, seen.Behind(), seen.Tickets)
+				amiss = fmt.Sprintf("%s has not moved since %s: it is %s, behind is %t, and the tickets %+v", job.ID, after, seen.State, seen.Behind(), seen.Tickets)
+				if time.Since(start) > r.limit-time.Second {
+					amiss += r.whereabouts(seen)
+				}
 			}
 			return moved
 		})
@@ -161,4 +167,29 @@ func (r *rig) finish() {
 			return ""
 		})
 	}
+}
+
+// whereabouts tells what NATS has of a job's open questions, and how far its consumers have got.
+func (r *rig) whereabouts(seen store.Inspection) string {
+	ctx, text := r.t.Context(), &strings.Builder{}
+	queued, _ := r.Desk.Bus.Queued(ctx, seen.Oracle, seen.Submission)
+	answered, _ := r.Desk.Bus.Answered(ctx, seen.Submission)
+	fmt.Fprintf(text, "; NATS lists the questions %v and the answers %v", queued, answered)
+	js, _ := jetstream.New(r.NATS)
+	for _, place := range [][3]string{
+		{"ranq_questions", "oracle_" + seen.Oracle, "ranq.questions." + seen.Oracle + "."}, {"ranq_answers", "workers", "ranq.answers."},
+	} {
+		stream, err := js.Stream(ctx, place[0])
+		if err != nil {
+			continue
+		}
+		if message, err := stream.GetLastMsgForSubject(ctx, place[2]+seen.Submission.String()+".*"); err == nil {
+			fmt.Fprintf(text, "; %s is message %d", message.Subject, message.Sequence)
+		}
+		if consumer, err := stream.Consumer(ctx, place[1]); err == nil {
+			info := consumer.CachedInfo()
+			fmt.Fprintf(text, "; %s has acknowledged to %d, delivered to %d, and has %d pending", place[1], info.AckFloor.Stream, info.Delivered.Stream, info.NumAckPending)
+		}
+	}
+	return text.String()
 }

@@ -82,7 +82,7 @@ func FuzzWorkbook(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	f.Add(seed[bytes.Index(seed, []byte("<sheetData>")):])
+	f.Add(seed[max(bytes.Index(seed, []byte("<sheetData>")), 0):])
 	f.Fuzz(func(t *testing.T, sheet []byte) {
 		var buffer bytes.Buffer
 		archive := zip.NewWriter(&buffer)

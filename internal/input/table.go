@@ -142,7 +142,11 @@ func lineRows(text string) rows {
 // never empty or cut short, as later ones may be.
 func alignedRows(text string, columns int) rows {
 	return func(yield func(row, error) bool) {
-		for line := range lineRows(text) {
+		for line, err := range lineRows(text) {
+			if err != nil {
+				yield(line, err)
+				return
+			}
 			current, rest := row{line: line.line}, line.text(0)
 			for column := 0; column < columns && rest != ""; column++ {
 				var cell string

@@ -36,7 +36,7 @@ var faults = map[string]string{
 	``:                                "must be a JSON object",
 	`[]`:                              "must be a JSON object",
 	`id,text`:                         "the spec is not valid JSON",
-	`{"critereon":"x"}`:               `unknown field "critereon"; its fields are algorithm, both_orders,`,
+	`{"criteria":"x"}`:                `unknown field "criteria"; its fields are algorithm, both_orders,`,
 	`{"top":1,"top":2}`:               `the field "top" twice`,
 	`{"top":"3"}`:                     "top has a JSON string where a whole number belongs",
 	`{"top":1.5}`:                     "top has a JSON number 1.5 where a whole number belongs",

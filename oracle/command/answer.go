@@ -51,7 +51,8 @@ func scanAnswers(stdout io.Reader, deliver func(oracle.Answer) bool) error {
 func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
 	advance, line, err = bufio.ScanLines(data, atEOF)
 	begun := bytes.TrimLeft(data, padding)
-	if advance == 0 && !bytes.HasPrefix([]byte("\ufeff"), begun) && begun[0] != '{' {
+	mark := []byte("\ufeff") // It may have arrived in part.
+	if advance == 0 && !bytes.HasPrefix(mark, begun) && begun[0] != '{' {
 		return len(data), data, nil
 	}
 	return advance, line, err

@@ -23,9 +23,10 @@ func (b *bench) scale(r *report) error {
 		ratio, micros := u.Questions/u.Log2T, u.microsPerQuestion()
 		growth := micros / tenth.microsPerQuestion()
 		var target, verdict string
-		if large.Algorithm == algo.Balanced {
+		switch large.Algorithm {
+		case algo.Balanced:
 			target, verdict = "≤ 1.06; ≤ 250 µs; ≤ 2 x; ≤ 500 MB", r.verdict(ratio <= 1.06 && micros <= 250 && growth <= 2 && u.Megabytes <= 500)
-		} else if large.Algorithm == algo.Lookahead {
+		case algo.Lookahead:
 			target, verdict = "≤ 3 x", r.verdict(growth <= 3)
 		}
 		rows = append(rows, []string{
