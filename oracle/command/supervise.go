@@ -40,7 +40,8 @@ func (j *Judge) failOnceDrained(readDone <-chan struct{}, symptom string) {
 	if j.stopped.Err() != nil {
 		return
 	}
-	if await(j.process.exited, j.patience.exit) {
+	// If a child holds its stderr open, the exit is known only after WaitDelay.
+	if await(j.process.exited, j.patience.exit+j.process.cmd.WaitDelay) {
 		await(readDone, j.patience.exit)
 		symptom = fmt.Sprintf("exited (%v), but must keep answering until its stdin ends", j.process.state())
 		if !j.process.state().Success() {
