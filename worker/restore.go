@@ -22,6 +22,8 @@ const questionCost = 200 * time.Microsecond
 // last, so one that is on its way cannot be missed.
 func (t *tour) restoreQuestions(ctx context.Context, before store.Inspection) error {
 	t.routine = max(t.routine, time.Duration(len(before.Tickets))*questionCost)
+	// The search goes on without it, since a consumer may be slower to come back than its stream.
+	t.complain(ctx, metrics.OperationSweep, before.Job, t.salvage.before(ctx, before))
 	queued, err := t.bus.Queued(ctx, before.Oracle, before.Submission)
 	if err != nil {
 		return err

@@ -51,14 +51,14 @@ func (w *worker) sweep(ctx context.Context) {
 // visitAll reports whether a routine check found a lost question.
 func (w *worker) visitAll(ctx context.Context, visits []store.Visit) bool {
 	var losses atomic.Bool
-	delay := sync.OnceValues(w.store.Tasks().Delay)
+	delay, stranded := sync.OnceValues(w.store.Tasks().Delay), &salvage{worker: w}
 	var group errgroup.Group
 	group.SetLimit(sweepJobs)
 	for _, visit := range visits {
 		group.Go(func() error {
 			visiting, cancel := context.WithTimeout(ctx, visitTimeout)
 			defer cancel()
-			tour := &tour{worker: w, queueDelay: delay, alarm: store.NoAlarm, routine: store.PatrolPause}
+			tour := &tour{worker: w, queueDelay: delay, salvage: stranded, alarm: store.NoAlarm, routine: store.PatrolPause}
 			if err := tour.visit(visiting, visit); err != nil {
 				w.complain(ctx, metrics.OperationSweep, visit.Job, err)
 				tour.returnAfter(retryAfter(err))
@@ -86,6 +86,7 @@ type tour struct {
 	*worker
 	// queueDelay says how long the oldest task has waited.
 	queueDelay func() (time.Duration, error)
+	salvage    *salvage
 	// alarm and routine are the delays until the next visits.
 	alarm, routine time.Duration
 	foundLoss      bool

@@ -1,0 +1,51 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/ranq/ranq/internal/desk"
+	"github.com/ranq/ranq/internal/store"
+)
+
+// strandedAge is how long a question must have been due before NATS is suspected of stranding it.
+const strandedAge = time.Second
+
+// salvage clears away the messages that a crash of NATS has stranded, which
+// would pass for questions and answers on their way. It looks once for each
+// oracle in a round of visits.
+type salvage struct {
+	*worker
+	looks sync.Map // oracle name to func() error
+}
+
+// before runs ahead of a search for a job's questions, if any has waited long enough to be stranded.
+func (s *salvage) before(ctx context.Context, seen store.Inspection) error {
+	for _, ticket := range seen.Tickets {
+		if seen.State == store.Running && !ticket.Leased && seen.Now.Sub(time.UnixMilli(ticket.Due)) >= strandedAge {
+			stored, _ := s.looks.LoadOrStore(seen.Oracle, sync.OnceValue(func() error { return s.look(ctx, seen.Oracle) }))
+			look, _ := stored.(func() error)
+			return look()
+		}
+	}
+	return nil
+}
+
+// look drops stranded questions, which are then published again, and logs stranded answers.
+func (s *salvage) look(ctx context.Context, oracle string) error {
+	if err := s.bus.Questions(oracle).Salvage(ctx, func(string, []byte) error { return nil }); err != nil {
+		return err
+	}
+	return s.bus.Answers(s.options.OnlyJob).Salvage(ctx, func(subject string, data []byte) error {
+		reply, err := desk.DecodeReply(s.bus.AnswerID(subject), data)
+		if err == nil {
+			_, err = s.desk.Log(ctx, reply.Job, []desk.Reply{reply})
+		}
+		if errors.Is(err, desk.ErrUnknown) || errors.Is(err, desk.ErrInvalid) || errors.Is(err, store.ErrNewerFormat) {
+			return nil // It must not keep the rest from being cleared.
+		}
+		return err
+	})
+}
