@@ -72,13 +72,20 @@ func BenchmarkOneAtATime(b *testing.B) {
 		arrivals <- time.Now()
 		return testkit.Truthful(ctx, question)
 	})
-	r.Finish(r.Submit(scheduler.Spec{Items: testkit.Items(100, 1), Parallel: 1}), 100)
+	workerCPU, redisCPU := process.metric("process_cpu_seconds_total"), r.redisInfo("used_cpu_sys", "used_cpu_user")
+	id := r.Submit(scheduler.Spec{Items: testkit.Items(100, 1), Parallel: 1})
+	r.drain()
+	workerCPU, redisCPU = process.metric("process_cpu_seconds_total")-workerCPU, r.redisInfo("used_cpu_sys", "used_cpu_user")-redisCPU
+	answers := float64(r.Finish(id, 100).Stats.Answers)
 	var gaps []time.Duration
 	for last := <-arrivals; len(arrivals) > 0; {
 		next := <-arrivals
 		gaps, last = append(gaps, next.Sub(last)), next
 	}
-	report(b, map[string]float64{"median-ms/question": millis(median(gaps)), "idle-%core": process.cpuShare()})
+	report(b, map[string]float64{
+		"median-ms/question": millis(median(gaps)), "idle-%core": process.cpuShare(),
+		"worker-µs/answer": 1e6 * workerCPU / answers, "redis-µs/answer": 1e6 * redisCPU / answers,
+	})
 }
 
 // BenchmarkBytes compares Redis's traffic for each answer in a job of 10,000 items and one of 1,000.
