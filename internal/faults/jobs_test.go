@@ -183,7 +183,7 @@ func (r *rig) whereabouts(seen store.Inspection) string {
 		if err != nil {
 			continue
 		}
-		if message, err := stream.GetLastMsgForSubject(ctx, place[2]+seen.Submission.String()+".*"); err == nil {
+		if message, err := stream.GetLastMsgForSubject(ctx, place[2]+seen.String()+".*"); err == nil {
 			fmt.Fprintf(text, "; %s is message %d", message.Subject, message.Sequence)
 		}
 		if consumer, err := stream.Consumer(ctx, place[1]); err == nil {
