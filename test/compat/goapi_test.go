@@ -14,7 +14,7 @@ import (
 // apicheck returns the path of tools/apicheck, which Go builds once and keeps in its cache.
 func apicheck(t *testing.T) string {
 	t.Helper()
-	return strings.TrimSpace(output(t, filepath.Join(testkit.Checkout(t), "tools"), "go", "tool", "-n", "apicheck"))
+	return strings.TrimSpace(testkit.Output(t, filepath.Join(testkit.Checkout(t), "tools"), "go", "tool", "-n", "apicheck"))
 }
 
 func TestTheGoAPIIsCompatible(t *testing.T) {
@@ -45,7 +45,7 @@ func TestABreakOfTheGoAPIIsNoticed(t *testing.T) {
 		return dir
 	}
 	tool, record := apicheck(t), t.TempDir()
-	output(t, "", tool, "-write", module(t, pair+rest, "", user), record)
+	testkit.Output(t, "", tool, "-write", module(t, pair+rest, "", user), record)
 
 	edit := func(source, old, replacement string) string { return strings.Replace(source, old, replacement, 1) }
 	for name, test := range map[string]struct{ algo, plan, user, want string }{
