@@ -48,22 +48,22 @@ const saving = `{"asked":[`
 
 func (r *rig) killWorker(saved bool) func() {
 	worker := r.victim(r.workers)
-	release := worker.redis.catch(r.t, saving)
+	release := worker.redis.Catch(r.t, saving)
 	if !saved {
 		defer release(false)
 	} else {
-		worker.redis.deaf.Store(true)
+		worker.redis.Deaf.Store(true)
 		release(true)
 		r.linger(50*time.Millisecond, 100*time.Millisecond)
 	}
 	worker.Kill()
-	return func() { worker.redis.cut(); r.startWorker(worker) }
+	return func() { worker.redis.Cut(); r.startWorker(worker) }
 }
 
 // freezeWorker has a worker's save reach Redis after others have moved its job on.
 func (r *rig) freezeWorker() func() {
 	worker := r.victim(r.workers)
-	release := worker.redis.catch(r.t, saving)
+	release := worker.redis.Catch(r.t, saving)
 	worker.Signal(r.t, syscall.SIGSTOP)
 	return func() {
 		release(true)
@@ -96,34 +96,34 @@ func (r *rig) restartNATS(wipe bool) {
 }
 
 func (r *rig) cutRedis() func() {
-	r.cut(r.workers, func(m *member) *proxy { return m.redis })
+	r.cut(r.workers, func(m *member) *testkit.Proxy { return m.redis })
 	return nil
 }
 
 func (r *rig) cutNATS() func() {
-	r.cut(slices.Concat(r.workers, r.judges), func(m *member) *proxy { return m.nats })
+	r.cut(slices.Concat(r.workers, r.judges), func(m *member) *testkit.Proxy { return m.nats })
 	return nil
 }
 
 // cut loses requests or replies for a moment, and then breaks the connections.
-func (r *rig) cut(members []*member, link func(*member) *proxy) {
+func (r *rig) cut(members []*member, link func(*member) *testkit.Proxy) {
 	turn := r.random.IntN(2)
 	for i, member := range members {
-		link(member).deaf.Store(i%2 == turn)
-		link(member).dumb.Store(i%2 != turn)
+		link(member).Deaf.Store(i%2 == turn)
+		link(member).Dumb.Store(i%2 != turn)
 	}
 	r.linger(300*time.Millisecond, time.Second)
 	for _, member := range members {
-		link(member).cut()
+		link(member).Cut()
 	}
 }
 
 // delayAnswers holds a judge up until it has given up on its answers, and sent them again.
 func (r *rig) delayAnswers() func() {
 	judge := r.victim(r.judges)
-	judge.nats.traffic.Lock()
+	judge.nats.Traffic.Lock()
 	r.linger(4*time.Second, 5*time.Second)
-	judge.nats.traffic.Unlock()
+	judge.nats.Traffic.Unlock()
 	judge.away = false
 	return nil
 }

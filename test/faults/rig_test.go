@@ -40,7 +40,7 @@ type span struct{ from, to time.Time }
 // service is a server, and the folder that outlasts it.
 type service struct {
 	*testkit.Process
-	place place
+	place testkit.Place
 	dir   string
 }
 
@@ -52,7 +52,7 @@ func (s *service) kill() {
 // member is a worker or a judge. A judge has no proxy to Redis.
 type member struct {
 	*testkit.Process
-	redis, nats *proxy
+	redis, nats *testkit.Proxy
 	// away marks one that is dead or frozen.
 	away bool
 }
@@ -62,15 +62,15 @@ func newRig(t *testing.T, plan plan) *rig {
 	r.redis.dir, r.nats.dir = t.TempDir(), t.TempDir()
 	r.startRedis()
 	r.startNATS()
-	r.System = testkit.SystemOn(t, testkit.RedisClient(t, "redis://"+newProxy(t, &r.redis.place).address),
-		testkit.NATSClient(t, "nats://"+newProxy(t, &r.nats.place).address))
+	r.System = testkit.SystemOn(t, testkit.RedisClient(t, "redis://"+testkit.NewProxy(t, &r.redis.place).Address),
+		testkit.NATSClient(t, "nats://"+testkit.NewProxy(t, &r.nats.place).Address))
 	for range plan.workerCount {
-		worker := &member{redis: newProxy(t, &r.redis.place), nats: newProxy(t, &r.nats.place)}
+		worker := &member{redis: testkit.NewProxy(t, &r.redis.place), nats: testkit.NewProxy(t, &r.nats.place)}
 		r.workers = append(r.workers, worker)
 		r.startWorker(worker)
 	}
 	for range plan.judgeCount {
-		judge := &member{nats: newProxy(t, &r.nats.place)}
+		judge := &member{nats: testkit.NewProxy(t, &r.nats.place)}
 		r.judges = append(r.judges, judge)
 		r.startJudge(judge)
 	}
@@ -102,7 +102,7 @@ func (r *rig) startChild(args ...string) (*testkit.Process, *testkit.Buffer) {
 func (r *rig) startWorker(worker *member) {
 	command := exec.Command(r.program, "worker")
 	command.Env = testkit.Environment(r.t, "RANQ_LOG_FORMAT=text",
-		"RANQ_REDIS_URL=redis://"+worker.redis.address, "RANQ_NATS_URL=nats://"+worker.nats.address)
+		"RANQ_REDIS_URL=redis://"+worker.redis.Address, "RANQ_NATS_URL=nats://"+worker.nats.Address)
 	if worker == r.workers[0] {
 		command.Env = append(command.Env, "RANQ_CACHE_ITEMS=1000") // It often starts a job from Redis.
 	}
@@ -110,7 +110,7 @@ func (r *rig) startWorker(worker *member) {
 }
 
 func (r *rig) startJudge(judge *member) {
-	process, out := r.startChild("-child.judge", "nats://"+judge.nats.address, "-seed", fmt.Sprint(r.random.Uint64()))
+	process, out := r.startChild("-child.judge", "nats://"+judge.nats.Address, "-seed", fmt.Sprint(r.random.Uint64()))
 	testkit.Eventually(r.t, "a judge", func() bool { return process.Said("judge started") })
 	judge.Process, judge.away, r.sightings = process, false, append(r.sightings, out)
 }
