@@ -27,7 +27,7 @@ func decide(advance jobstore.Advance, job *hotJob) (change jobstore.Change, find
 	case job.Done():
 		change.Condition = job.Ending(advance.Limits)
 	case advance.Overdue(advance.Now):
-		change.Condition = failure(jobstore.CauseDeadline, "it was not done by its deadline, "+advance.Deadline.Format(time.RFC3339))
+		change.Condition = overdue(advance)
 	case advance.State == jobstore.Running && overspent:
 		change.Condition = capped
 	case advance.State == jobstore.Running:
@@ -73,6 +73,10 @@ func decide(advance jobstore.Advance, job *hotJob) (change jobstore.Change, find
 
 func failure(cause, reason string) jobstore.Condition {
 	return jobstore.Condition{State: jobstore.Failed, Cause: cause, Reason: reason}
+}
+
+func overdue(advance jobstore.Advance) jobstore.Condition {
+	return failure(jobstore.CauseDeadline, "it was not done by its deadline, "+advance.Deadline.Format(time.RFC3339))
 }
 
 func snapshotDue(advance jobstore.Advance, job *hotJob) bool {

@@ -9,79 +9,71 @@ import (
 )
 
 const (
-	// A worker is crowded while one span brings so many replies, for so many jobs.
-	crowdSpan    = 100 * time.Millisecond
-	crowdReplies = 100
-	crowdJobs    = 6
-	// A job's run of replies is taken to be over after so many for other jobs, or so long a gap.
-	runOthers = 32
-	runGap    = 10 * time.Millisecond
-	// longestHold is how long a run may go on.
-	longestHold = 50 * time.Millisecond
+	// Each job that has had a reply in the last crowdSpan puts pausePerJob between
+	// two batches, up to longestPause. One under shortestPause is not worth a timer.
+	crowdSpan     = time.Second
+	pausePerJob   = 200 * time.Microsecond
+	shortestPause = time.Millisecond
+	longestPause  = 25 * time.Millisecond
 )
 
 // delivery is one job's replies that are yet to be written.
 type delivery struct {
+	job      ids.Submission
 	replies  []dispatch.Reply
 	messages []streams.Message
-	// first and last are when they came, and count is the gatherer's at the last.
-	first, last time.Time
-	count       int
 }
 
-// gatherer groups replies by job. Questions that were published together are
-// answered together, and an advance costs much the same for one answer as for
-// a whole window. So a crowded worker waits for the end of each job's run of
-// replies; otherwise nothing waits.
+// gatherer groups replies by job, and paces the batches. A batch takes the same round
+// trips whatever its size, so the more jobs are getting replies, the longer a worker
+// lets them gather. With a few jobs nothing waits.
 type gatherer struct {
-	held  map[ids.Submission]*delivery
-	count int
-	// jobs and replies are those since spanStart.
-	spanStart    time.Time
-	jobs         map[ids.Submission]bool
-	replies      int
-	crowdedUntil time.Time
+	deliveries []*delivery
+	byJob      map[ids.Submission]*delivery
+	// crowd holds the jobs with a reply since spanStart, and lastCrowd counts those of the span before.
+	crowd     map[ids.Submission]bool
+	lastCrowd int
+	spanStart time.Time
+	// taken is when the last batch was.
+	taken time.Time
 }
 
 func newGatherer() *gatherer {
-	return &gatherer{held: map[ids.Submission]*delivery{}, jobs: map[ids.Submission]bool{}}
+	return &gatherer{byJob: map[ids.Submission]*delivery{}, crowd: map[ids.Submission]bool{}}
 }
 
-func (g *gatherer) add(now time.Time, reply dispatch.Reply, message streams.Message) {
-	if now.Sub(g.spanStart) > crowdSpan {
-		g.spanStart, g.replies = now, 0
-		clear(g.jobs)
-	}
-	g.jobs[reply.Job] = true
-	g.replies++
-	if g.replies >= crowdReplies && len(g.jobs) >= crowdJobs {
-		g.crowdedUntil = now.Add(2 * crowdSpan)
-	}
-	held := g.held[reply.Job]
+func (g *gatherer) add(reply dispatch.Reply, message streams.Message) {
+	held := g.byJob[reply.Job]
 	if held == nil {
-		held = &delivery{first: now}
-		g.held[reply.Job] = held
+		held = &delivery{job: reply.Job}
+		g.byJob[reply.Job], g.deliveries = held, append(g.deliveries, held)
 	}
-	g.count++
-	held.replies, held.messages, held.last, held.count = append(held.replies, reply), append(held.messages, message), now, g.count
+	held.replies, held.messages = append(held.replies, reply), append(held.messages, message)
 }
 
-// take returns the deliveries that should be written now, or all of them.
-func (g *gatherer) take(now time.Time, all bool) (ready []*delivery) {
-	all = all || !now.Before(g.crowdedUntil)
-	for job, held := range g.held {
-		if all || g.count-held.count >= runOthers || now.Sub(held.last) >= runGap || now.Sub(held.first) >= longestHold {
-			ready = append(ready, held)
-			delete(g.held, job)
+// pause returns how much longer replies should gather before the next batch is taken.
+func (g *gatherer) pause(now time.Time) time.Duration {
+	left := min(time.Duration(max(len(g.crowd), g.lastCrowd))*pausePerJob, longestPause) - now.Sub(g.taken)
+	if left < shortestPause {
+		return 0
+	}
+	return left
+}
+
+// take returns the batch, and starts the next.
+func (g *gatherer) take(now time.Time) []*delivery {
+	if age := now.Sub(g.spanStart); age > crowdSpan {
+		g.spanStart, g.lastCrowd = now, len(g.crowd)
+		if age > 2*crowdSpan {
+			g.lastCrowd = 0
 		}
+		clear(g.crowd)
 	}
-	return ready
-}
-
-// nextLook fires when take should be called again, even if no reply comes.
-func (g *gatherer) nextLook() <-chan time.Time {
-	if len(g.held) == 0 {
-		return nil
+	for job := range g.byJob {
+		g.crowd[job] = true
 	}
-	return time.After(runGap)
+	batch := g.deliveries
+	g.deliveries, g.taken = nil, now
+	clear(g.byJob)
+	return batch
 }

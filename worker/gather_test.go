@@ -9,34 +9,30 @@ import (
 	"github.com/ranq/ranq/internal/wire/ids"
 )
 
-func TestOnlyACrowdedWorkerWaitsForARunOfReplies(t *testing.T) {
+func TestOnlyACrowdedWorkerLetsRepliesGather(t *testing.T) {
 	t.Parallel()
-	const window = 16
-	for _, test := range []struct {
-		name       string
-		jobs, want int
-		gap        time.Duration
-	}{
-		{"one busy job", 1, 1, 200 * time.Microsecond},
-		{"many slow jobs", 200, 1, 5 * time.Millisecond},
-		{"many busy jobs", 200, window, 200 * time.Microsecond},
-	} {
-		gatherer, now, taken := newGatherer(), time.Unix(0, 0), 0
-		const replies = 100 * window
-		for i := range replies {
-			now = now.Add(test.gap)
-			gatherer.add(now, dispatch.Reply{Job: ids.Submission{Job: strconv.Itoa(i / window % test.jobs)}}, nil)
-			for _, ready := range gatherer.take(now, false) {
-				if taken += len(ready.replies); i > 2*crowdReplies && len(ready.replies) != test.want {
-					t.Fatalf("%s: %d replies were written together; want %d", test.name, len(ready.replies), test.want)
-				}
-			}
+	gatherer, now := newGatherer(), time.Unix(0, 0)
+	// pauseAfter takes a batch in which each job has two replies.
+	pauseAfter := func(jobs int) time.Duration {
+		for i := range 2 * jobs {
+			gatherer.add(dispatch.Reply{Job: ids.Submission{Job: strconv.Itoa(i % jobs)}}, nil)
 		}
-		for _, ready := range gatherer.take(now.Add(runGap), false) {
-			taken += len(ready.replies)
+		if batch := gatherer.take(now); len(batch) != jobs || len(batch[0].replies) != 2 {
+			t.Fatalf("%d jobs' replies came in %d deliveries", jobs, len(batch))
 		}
-		if taken != replies || gatherer.nextLook() != nil {
-			t.Errorf("%s: %d of %d replies were written after a gap", test.name, taken, replies)
-		}
+		return gatherer.pause(now)
+	}
+	if pause := pauseAfter(3); pause != 0 {
+		t.Errorf("three jobs wait %s", pause)
+	}
+	if pause := pauseAfter(2000); pause != longestPause {
+		t.Errorf("a crowd waits %s; want %s", pause, longestPause)
+	}
+	if pause := gatherer.pause(now.Add(longestPause)); pause != 0 {
+		t.Errorf("after a slow batch, the next waits %s", pause)
+	}
+	now = now.Add(3 * crowdSpan)
+	if pause := pauseAfter(1); pause != 0 {
+		t.Errorf("one job waits %s after the crowd has gone", pause)
 	}
 }

@@ -1,13 +1,12 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ranq/ranq/internal/core/dispatch"
 	"github.com/ranq/ranq/internal/core/jobstore"
@@ -21,8 +20,8 @@ const (
 	// fetchSize and fetchWait shape one request for answers, which arrive as they come.
 	fetchSize = 1000
 	fetchWait = 2 * time.Second
-	// intakeJobs is how many jobs' answers are written to Redis at once.
-	intakeJobs = 8
+	// fullBatch is how many waiting answers need no pause for more.
+	fullBatch = 200
 	// retryPause follows a failure of either server.
 	retryPause = 500 * time.Millisecond
 )
@@ -39,7 +38,6 @@ func (w *worker) takeInAnswers(ctx context.Context) error {
 			w.takeIn(writing, messages, gathered)
 			err = done()
 		}
-		w.deliverAll(writing, gathered.take(time.Now(), err != nil))
 		switch {
 		case err == nil:
 		case w.streams.Closed():
@@ -51,28 +49,23 @@ func (w *worker) takeInAnswers(ctx context.Context) error {
 			wait.For(ctx, retryPause)
 		}
 	}
-	w.deliverAll(writing, gathered.take(time.Now(), true))
 	if w.options.OnlyJob != "" {
 		w.complain(writing, metrics.OperationIntake, "", inbox.Remove(writing))
 	}
 	return nil
 }
 
-// takeIn writes what one fetch brings. A batch is whatever has arrived while the last one was written.
+// takeIn writes what one fetch brings, a batch at a time.
 func (w *worker) takeIn(ctx context.Context, messages <-chan streams.Message, gathered *gatherer) {
-	for {
-		select {
-		case first, open := <-messages:
-			if !open {
-				return
-			}
-			w.gather(ctx, first, gathered)
-			for range len(messages) {
-				w.gather(ctx, <-messages, gathered)
-			}
-		case <-gathered.nextLook():
+	for first := range messages {
+		if len(messages) < fullBatch {
+			time.Sleep(gathered.pause(time.Now()))
 		}
-		w.deliverAll(ctx, gathered.take(time.Now(), false))
+		w.gather(ctx, first, gathered)
+		for range len(messages) {
+			w.gather(ctx, <-messages, gathered)
+		}
+		w.deliver(ctx, gathered.take(time.Now()))
 	}
 }
 
@@ -80,33 +73,60 @@ func (w *worker) gather(ctx context.Context, message streams.Message, gathered *
 	if reply, err := dispatch.DecodeReply(w.streams.AnswerID(message.Subject()), message.Data()); err != nil {
 		w.refuse(ctx, message, err)
 	} else {
-		gathered.add(time.Now(), reply, message)
+		gathered.add(reply, message)
 	}
 }
 
-func (w *worker) deliverAll(ctx context.Context, deliveries []*delivery) {
-	if len(deliveries) == 1 {
-		w.deliver(ctx, deliveries[0]) // A new goroutine would have to grow its stack first.
-		return
+// deliver logs a batch of replies, and advances here and now the jobs that are cached
+// and quick. The others get a task. Nothing is acknowledged until that is done, so if
+// this worker dies, the replies bring another to the same jobs.
+func (w *worker) deliver(ctx context.Context, deliveries []*delivery) {
+	inbound, cached := make([]dispatch.Inbound, len(deliveries)), make([]*hotJob, len(deliveries))
+	for i, delivery := range deliveries {
+		cached[i] = w.cache.takeQuick(delivery.job)
+		inbound[i] = dispatch.Inbound{
+			Arrival: jobstore.Arrival{Job: delivery.job, Begin: cached[i] != nil, From: cached[i].logFrom()}, Replies: delivery.replies,
+		}
 	}
-	var group errgroup.Group
-	group.SetLimit(intakeJobs)
-	for _, delivery := range deliveries {
-		group.Go(func() error { w.deliver(ctx, delivery); return nil })
+	receipts := w.dispatcher.LogAll(ctx, inbound)
+	var turns []*turn
+	for i, receipt := range receipts {
+		if receipt.Advance != nil {
+			turns = append(turns, &turn{Step: jobstore.Step{Advance: *receipt.Advance}, job: cached[i]})
+		} else if cached[i] != nil {
+			w.cache.put(cached[i].id, cached[i].unless(errors.Is(receipt.Err, dispatch.ErrUnknown)))
+		}
 	}
-	_ = group.Wait()
+	w.advanceAll(ctx, turns)
+	alarmErr := w.leaveToSweeper(ctx, turns)
+	for i, receipt := range receipts {
+		if receipt.Advance != nil {
+			receipt.Err = cmp.Or(receipt.Err, alarmErr)
+		}
+		w.acknowledge(ctx, deliveries[i], receipt.Err)
+	}
 }
 
-// deliver acknowledges a job's answers once they are in Redis. A lost
-// acknowledgement only brings a repeat, which changes nothing.
-func (w *worker) deliver(ctx context.Context, delivery *delivery) {
-	job := delivery.replies[0].Job
-	_, err := w.dispatcher.Log(ctx, job, delivery.replies)
+// leaveToSweeper sets the alarms of the jobs whose turns failed.
+func (w *worker) leaveToSweeper(ctx context.Context, turns []*turn) error {
+	var failed []string
+	for _, t := range turns {
+		if t.err != nil && !errors.Is(t.err, jobstore.ErrNotFound) {
+			w.complain(ctx, metrics.OperationAdvance, t.Advance.Job, t.err)
+			failed = append(failed, t.Advance.Job)
+		}
+	}
+	return w.store.AlarmAll(ctx, failed, jobstore.PublishGrace)
+}
+
+// acknowledge lets go of a job's replies, or after an error has them offered again.
+// A lost acknowledgement only brings a repeat, which changes nothing.
+func (w *worker) acknowledge(ctx context.Context, delivery *delivery, err error) {
 	if errors.Is(err, dispatch.ErrUnknown) {
 		w.metrics.DroppedAnswers.Add(float64(len(delivery.replies)))
 		err = nil
 	}
-	w.complain(ctx, metrics.OperationIntake, job.Job, err)
+	w.complain(ctx, metrics.OperationIntake, delivery.job.Job, err)
 	for _, message := range delivery.messages {
 		switch {
 		case err == nil:

@@ -105,25 +105,34 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit) error {
 	} else if err != nil {
 		return err
 	}
-	// A job that is behind has yet to write the ranking that its event should have.
-	if !seen.Behind() {
-		if err := t.queueEvent(ctx, seen.Record); err != nil {
-			return err
-		}
-	}
-	if err := errors.Join(t.store.Index(ctx, seen.Record), t.restoreTask(ctx, seen)); err != nil {
+	// A full Redis refuses tasks and events, which must not keep a job from being stopped or deleted.
+	if expired, err := t.expire(ctx, seen); expired {
 		return err
 	}
-	if seen.Finished() {
-		return t.retire(ctx, seen)
+	if seen.Finished() || seen.Overdue(seen.Now) {
+		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, seen))
 	}
-	if !seen.Deadline.IsZero() && !seen.Overdue(seen.Now) {
+	if err := t.restoreRecords(ctx, seen); err != nil {
+		return err
+	}
+	if !seen.Deadline.IsZero() {
 		t.returnAfter(seen.Deadline.Sub(seen.Now))
 	}
 	if seen.Version == 0 {
 		return nil // It has asked nothing yet.
 	}
 	return t.restoreQuestions(ctx, seen)
+}
+
+// restoreRecords makes good a job's event, its place in the index and its task.
+func (t *tour) restoreRecords(ctx context.Context, seen jobstore.Inspection) error {
+	// A job that is behind has yet to write the ranking that its event should have.
+	if !seen.Behind() {
+		if err := t.queueEvent(ctx, seen.Record); err != nil {
+			return err
+		}
+	}
+	return errors.Join(t.store.Index(ctx, seen.Record), t.restoreTask(ctx, seen))
 }
 
 // restoreTask queues an advance for a job whose news has waited too long.
@@ -145,19 +154,6 @@ func (t *tour) restoreTask(ctx context.Context, seen jobstore.Inspection) error 
 	}
 	t.returnAfter(jobstore.WakeLife)
 	return t.store.Rewake(ctx, seen.Submission, overdue && !seen.Behind())
-}
-
-// retire withdraws a finished job's questions, and deletes it when its time is up.
-func (t *tour) retire(ctx context.Context, seen jobstore.Inspection) error {
-	if t.options.Retention > 0 {
-		left := seen.Ended.Add(t.options.Retention).Sub(seen.Now)
-		if left <= 0 {
-			t.options.Logger.Info("job expired", "job", seen.Job)
-			return t.store.Expire(ctx, seen.Record)
-		}
-		t.returnAfter(left)
-	}
-	return t.streams.Withdraw(ctx, seen.Oracle, seen.Submission)
 }
 
 // clearDeleted removes a deleted job's messages.

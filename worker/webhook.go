@@ -74,13 +74,10 @@ func (w *worker) eventBody(status scheduler.Status) ([]byte, error) {
 	return json.Marshal(told)
 }
 
-// queueEventAfter is queueEvent for a job that an advance has just saved. If it fails, the sweeper tries again.
+// queueEventAfter is queueEvent for a job that an advance has just saved as stopped.
 func (w *worker) queueEventAfter(ctx context.Context, saved jobstore.Record) error {
-	if saved.Webhook == "" || saved.State == jobstore.Running {
+	if saved.Webhook == "" {
 		return nil
-	}
-	if err := w.store.Alarm(ctx, saved.Job, jobstore.WakeLife); err != nil {
-		return err
 	}
 	record, err := w.store.Record(ctx, saved.Job)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -30,15 +31,17 @@ import (
 type Options struct {
 	// Prefix tells installations on the same servers apart. The default is "ranq".
 	Prefix string
-	// Concurrency is the most jobs advanced at once. The default is 8.
+	// Concurrency is the most jobs advanced at once from the task queue. The default is 8.
 	Concurrency int
 	// CacheItems bounds the planners kept in memory, by their jobs' items
-	// together. The default is 500,000.
+	// together. Up to Concurrency large jobs stay beyond it while in use. The default is 500,000.
 	CacheItems int
 	// MaxAttempts is how many judges' errors on one question give it up. The default is 6.
 	MaxAttempts int
 	// Retention is how long a finished job is kept. The default is a week; a negative one is for ever.
 	Retention time.Duration
+	// PausedRetention is how long a paused job is kept after its last change. The default, 0, is for ever.
+	PausedRetention time.Duration
 	// StreamReplicas is the least number of copies that NATS keeps of each stream.
 	StreamReplicas int
 	// Drain is how long running advances may take after the context ends. The default is 20 s.
@@ -64,7 +67,7 @@ func (o Options) withDefaults() (Options, error) {
 	if o.Prefix, err = ids.Prefix(o.Prefix); err != nil {
 		return o, err
 	}
-	if min(o.Concurrency, o.CacheItems, o.MaxAttempts, o.StreamReplicas) < 0 || o.Drain < 0 {
+	if min(o.Concurrency, o.CacheItems, o.MaxAttempts, o.StreamReplicas) < 0 || min(o.Drain, o.PausedRetention) < 0 {
 		return o, errors.New("only Retention may be negative")
 	}
 	o.Concurrency = cmp.Or(o.Concurrency, 8)
@@ -90,6 +93,8 @@ type worker struct {
 	sender *webhook.Sender
 	// complaints keeps an outage from flooding the log.
 	complaints *rate.Limiter
+	// trying is held during the advance of a job that may have killed a worker.
+	trying sync.Mutex
 }
 
 // Run works until ctx ends, finishes what it has begun, and returns nil. It
@@ -102,7 +107,7 @@ func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, opt
 	}
 	w := &worker{
 		options: options, store: jobstore.New(client, options.Prefix), metrics: metrics.NewProcess(options.Metrics),
-		cache: newCache(options.CacheItems), complaints: rate.NewLimiter(1, 20),
+		cache: newCache(options.CacheItems, options.Concurrency), complaints: rate.NewLimiter(1, 20),
 	}
 	if w.sender, err = webhook.NewSender(options.WebhookSecret, options.WebhookHosts); err != nil {
 		return fmt.Errorf("worker options: %w", err)
@@ -129,6 +134,7 @@ func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, opt
 	}
 	group.Go(func() error { return w.takeInAnswers(ctx) })
 	group.Go(func() error { w.sweep(ctx); return nil })
+	group.Go(func() error { w.findExpired(ctx); return nil })
 	return group.Wait()
 }
 

@@ -33,15 +33,18 @@ func newRig(b *testing.B) rig {
 type workerProcess struct {
 	b       *testing.B
 	metrics string
+	stop    func()
 }
 
-func (r rig) workerProcess() workerProcess {
+func (r rig) workerProcess() workerProcess { return r.workerOf(testkit.Build(r.b, "./cmd/ranq")) }
+
+func (r rig) workerOf(program string) workerProcess {
 	address := testkit.FreeAddress(r.b)
-	command := exec.Command(testkit.Build(r.b, "./cmd/ranq"), "worker")
+	command := exec.Command(program, "worker")
 	command.Env = testkit.Environment(r.b, append(r.Env(), "RANQ_METRICS_LISTEN="+address)...)
 	process := testkit.Start(r.b, command)
 	testkit.Eventually(r.b, "the worker", func() bool { return process.Said("worker started") })
-	return workerProcess{r.b, "http://" + address + "/metrics"}
+	return workerProcess{r.b, "http://" + address + "/metrics", func() { _ = command.Process.Kill() }}
 }
 
 func (w workerProcess) metric(name string) float64 {
@@ -82,13 +85,15 @@ func field(b *testing.B, text, prefix string) float64 {
 }
 
 // submitAll starts jobs that differ in their items' order, and returns their ids.
-func (r rig) submitAll(jobs, items int, oracle string) []string {
+func (r rig) submitAll(jobs int, spec scheduler.Spec, items int) []string {
 	ids := make([]string, jobs)
 	var group errgroup.Group
 	group.SetLimit(8)
 	for i := range ids {
 		group.Go(func() error {
-			status, err := r.Client.Submit(r.b.Context(), scheduler.Spec{Items: testkit.Items(items, uint64(i)), Oracle: oracle})
+			spec := spec
+			spec.Items = testkit.Items(items, uint64(i))
+			status, err := r.Client.Submit(r.b.Context(), spec)
 			ids[i] = status.ID
 			return err
 		})

@@ -23,7 +23,7 @@ func BenchmarkThroughput(b *testing.B) {
 	r.Judge("default", testkit.Truthful)
 	workerCPU, redisCPU := process.metric("process_cpu_seconds_total"), r.redisInfo("used_cpu_sys", "used_cpu_user")
 	memory, start := r.redisInfo("used_memory"), time.Now()
-	ids := r.submitAll(200, 100, "default")
+	ids := r.submitAll(200, scheduler.Spec{}, 100)
 	r.drain()
 	elapsed := time.Since(start)
 	workerCPU, redisCPU = process.metric("process_cpu_seconds_total")-workerCPU, r.redisInfo("used_cpu_sys", "used_cpu_user")-redisCPU
@@ -95,7 +95,7 @@ func BenchmarkBytes(b *testing.B) {
 	r.Judge("default", testkit.Truthful)
 	perAnswer := func(items int) float64 {
 		before := r.redisInfo("total_net_input_bytes", "total_net_output_bytes")
-		id := r.submitAll(1, items, "default")[0]
+		id := r.submitAll(1, scheduler.Spec{}, items)[0]
 		r.drain()
 		answers := r.Finish(id, items).Stats.Answers
 		return (r.redisInfo("total_net_input_bytes", "total_net_output_bytes") - before) / float64(answers)
@@ -113,7 +113,7 @@ func BenchmarkWaitingJobs(b *testing.B) {
 	alone := r.timeJob(100, 15)
 	goroutines, memory := process.leastGoroutines(), r.redisInfo("used_memory")
 
-	r.submitAll(jobs, 5, "silent")
+	r.submitAll(jobs, scheduler.Spec{Oracle: "silent"}, 5)
 	until(func() bool { backlog, err := r.Dispatcher.Store.Tasks().Backlog(); return err == nil && backlog == 0 })
 	beside := r.timeJob(100, 15)
 	report(b, map[string]float64{
@@ -142,7 +142,7 @@ func BenchmarkFairness(b *testing.B) {
 		return testkit.Truthful(ctx, question)
 	})
 	alone := r.timeJob(20, 9)
-	large := r.submitAll(1, 50_000, "default")[0]
+	large := r.submitAll(1, scheduler.Spec{}, 50_000)[0]
 	answered := func(least int) int {
 		return r.Await(large, "the large job's answers", func(status scheduler.Status) bool { return status.Stats.Answers >= least }).Stats.Answers
 	}

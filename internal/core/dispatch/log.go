@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -42,8 +44,64 @@ func (d *Dispatcher) Reply(ctx context.Context, answer oracle.ListAnswer) error 
 // Log records one job's replies, and counts those that were not repeats. After
 // an error other than ErrUnknown, they should all be offered again.
 func (d *Dispatcher) Log(ctx context.Context, job ids.Submission, replies []Reply) (logged int, err error) {
-	var verdicts []jobstore.Event
-	var failures []Reply
+	receipt := d.LogAll(ctx, []Inbound{{Arrival: jobstore.Arrival{Job: job}, Replies: replies}})[0]
+	return receipt.Logged, receipt.Err
+}
+
+// Inbound is one job's replies, and the arrival that their verdicts are to be the answers of.
+type Inbound struct {
+	jobstore.Arrival
+	Replies []Reply
+}
+
+// slowJobs is how many jobs' orders or errors are worked on at once. Each takes round trips of its own.
+const slowJobs = 8
+
+// LogAll is Log for many jobs, whose verdicts on pairs take one round trip together.
+// A receipt may have an advance beside an error.
+func (d *Dispatcher) LogAll(ctx context.Context, inbound []Inbound) []jobstore.Receipt {
+	receipts, failures := make([]jobstore.Receipt, len(inbound)), make([][]Reply, len(inbound))
+	var slow errgroup.Group
+	slow.SetLimit(slowJobs)
+	for i := range inbound {
+		sort := func() error {
+			inbound[i].Answers, failures[i], receipts[i].Err = d.sort(ctx, inbound[i].Replies)
+			return nil
+		}
+		if slices.ContainsFunc(inbound[i].Replies, func(reply Reply) bool { return reply.Order != nil }) {
+			slow.Go(sort)
+		} else {
+			_ = sort()
+		}
+	}
+	_ = slow.Wait()
+
+	var arrivals []jobstore.Arrival
+	var places []int
+	for i := range inbound {
+		if len(inbound[i].Answers) > 0 {
+			arrivals, places = append(arrivals, inbound[i].Arrival), append(places, i)
+		}
+	}
+	for i, receipt := range d.Store.LogAnswers(ctx, arrivals...) {
+		receipt.Err = unknown(receipt.Err)
+		receipts[places[i]] = receipt
+		if receipt.Logged > 0 {
+			d.Metrics.Answers.WithLabelValues(metrics.Oracle(receipt.Oracle)).Add(float64(receipt.Logged))
+		}
+	}
+
+	for i := range inbound {
+		if receipt := &receipts[i]; receipt.Err == nil && receipt.Logged < len(inbound[i].Replies) {
+			slow.Go(func() error { receipt.Err = d.logRest(ctx, inbound[i], failures[i], receipt); return nil })
+		}
+	}
+	_ = slow.Wait()
+	return receipts
+}
+
+// sort parts replies into verdicts and failures. It leaves out an order whose question is closed.
+func (d *Dispatcher) sort(ctx context.Context, replies []Reply) (verdicts []jobstore.Event, failures []Reply, err error) {
 	for _, reply := range replies {
 		switch err := d.resolve(ctx, &reply); {
 		case errors.Is(err, ErrClosed):
@@ -51,38 +109,38 @@ func (d *Dispatcher) Log(ctx context.Context, job ids.Submission, replies []Repl
 			reply.Event.Error = strings.TrimPrefix(err.Error(), "invalid: ")
 			failures = append(failures, reply)
 		case err != nil:
-			return 0, err
+			return nil, nil, err
 		case reply.Event.Error != "":
 			failures = append(failures, reply)
 		default:
 			verdicts = append(verdicts, reply.Event)
 		}
 	}
-	if len(verdicts) > 0 {
-		receipt, err := d.Store.LogAnswers(ctx, job, verdicts)
-		logged = receipt.Logged
-		if logged > 0 {
-			d.Metrics.Answers.WithLabelValues(metrics.Oracle(receipt.Oracle)).Add(float64(logged))
-		}
-		if err != nil {
-			return logged, unknown(err)
-		}
-		for _, event := range verdicts {
-			if len(receipt.Misfits) > 0 && slices.Contains(receipt.Misfits, event.Question.String()) {
-				event.Winner, event.Error = "", `the question is a list, and its answer needs an "order", not a "winner"`
-				failures = append(failures, Reply{Job: job, Event: event})
-			}
+	return verdicts, failures, nil
+}
+
+// logRest deals with a job's replies that were not logged as verdicts: errors, misfits and repeats.
+func (d *Dispatcher) logRest(ctx context.Context, inbound Inbound, failures []Reply, receipt *jobstore.Receipt) error {
+	for _, event := range inbound.Answers {
+		if len(receipt.Misfits) > 0 && slices.Contains(receipt.Misfits, event.Question.String()) {
+			event.Winner, event.Error = "", `the question is a list, and its answer needs an "order", not a "winner"`
+			failures = append(failures, Reply{Job: inbound.Job, Event: event})
 		}
 	}
 	for _, reply := range failures {
 		if err := d.logError(ctx, reply); err == nil {
-			logged++
+			receipt.Logged++
 		} else if !errors.Is(err, ErrClosed) {
-			return logged, err
+			return err
 		}
 	}
-	d.Metrics.DroppedAnswers.Add(float64(len(replies) - logged))
-	return logged, nil
+	repeats := len(inbound.Replies) - receipt.Logged
+	if repeats == 0 {
+		return nil
+	}
+	d.Metrics.DroppedAnswers.Add(float64(repeats))
+	// Whoever logged it first may have died before the advance, or before publishing what followed.
+	return d.Store.Alarm(ctx, inbound.Job.Job, jobstore.PublishGrace)
 }
 
 // resolve turns a reply's Order, if it has one, into its event's verdict. An

@@ -4,64 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/redis/go-redis/v9"
 
 	"github.com/ranq/ranq/internal/core/trust"
 	"github.com/ranq/ranq/internal/wire/ids"
 )
-
-// ErrIdle reports that a job has no news, or that another worker is advancing it.
-var ErrIdle = errors.New("nothing to advance")
-
-// Advance is a job as a worker found it, with the lease on it.
-type Advance struct {
-	Record
-	Now time.Time
-	// Stats are as the last advance left them.
-	Stats Stats
-	// LogLength is the length of the log then, and Tail up to LogPage of its
-	// entries from the position asked for.
-	LogLength int
-	Tail      []string
-	lease     string
-}
-
-// ARGV: mark, lease, log position or -1. Returns the record, the stats, the log's length and its tail.
-var beginScript = jobScript(`
-local r = redis.call('HMGET', record, 'wakes', 'seen', 'lease', 'lease_until')
-redis.call('HSET', record, 'woken', 0)
-if r[1] == r[2] or (r[4] + 0 > now and r[3] ~= ARGV[2]) then return {'ok'} end
-redis.call('HSET', record, 'lease', ARGV[2], 'lease_until', now + ` + millis(AdvanceLease) + `)
-` + luaReply + `
-reply[#reply + 1] = redis.call('HGET', record, 'stats') or ''
-reply[#reply + 1] = redis.call('LLEN', log) .. ''
-if ARGV[3] ~= '-1' then
-  for _, entry in ipairs(redis.call('LRANGE', log, ARGV[3], ARGV[3] + ` + strconv.Itoa(LogPage-1) + `)) do
-    reply[#reply + 1] = entry
-  end
-end
-return reply
-`)
-
-// Begin takes the lease on a job that has news, and reads its log from a
-// position; -1 reads none of it.
-func (s *Store) Begin(ctx context.Context, job string, from int) (Advance, error) {
-	advance := Advance{lease: ids.Random(16)}
-	reply, err := s.run(ctx, beginScript, job, "", advance.lease, from)
-	if err != nil {
-		return advance, err
-	}
-	if len(reply) == 0 {
-		return advance, ErrIdle
-	}
-	advance.Record, advance.Now, reply = parseReply(job, reply)
-	advance.Stats, advance.LogLength, advance.Tail = parseStats(reply[0]), number(reply[1]), reply[2:]
-	return advance, nil
-}
 
 // ARGV: mark, lease.
 var renewScript = jobScript(`
@@ -114,11 +63,13 @@ const luaVersionCheck = `r[1] ~= ARGV[3] or r[2] ~= ARGV[4] or r[4] ~= ARGV[2]`
 // places, snapshot, its position, event, report, upgrade, then each asked key and the start of its ticket.
 // Returns whether it was saved, and wake().
 var commitScript = jobScript(`
-local r = redis.call('HMGET', record, 'version', 'control', 'committed', 'lease', 'state')
+local r = redis.call('HMGET', record, 'version', 'control', 'committed', 'lease', 'state', 'wakes')
 if r[3] == ARGV[2] then return {'ok', '1', wake()} end
-if r[4] == ARGV[2] then redis.call('HSET', record, 'lease', '', 'lease_until', 0) end
-if ` + luaVersionCheck + ` then return {'ok', '0', wake()} end
-redis.call('HSET', record, 'version', r[1] + 1, 'committed', ARGV[2], 'seen', ARGV[5], 'updated', now,
+if ` + luaVersionCheck + ` then
+  if r[4] == ARGV[2] then redis.call('HSET', record, 'lease', '', 'lease_until', '0') end
+  return {'ok', '0', wake()}
+end
+redis.call('HSET', record, 'version', r[1] + 1, 'committed', ARGV[2], 'seen', ARGV[5], 'updated', now, 'lease', '', 'lease_until', '0',
   'state', ARGV[6], 'cause', ARGV[7], 'reason', ARGV[8], 'settled', ARGV[10], 'unserved', '')
 if ARGV[16] ~= '' then redis.call('HSET', record, 'report', ARGV[16]) end
 if ARGV[17] == '1' then redis.call('HSET', record, 'v', 2) end
@@ -146,27 +97,58 @@ if #ARGV > 17 then
     redis.call('HSET', open, unpack(tickets))
   end
 end
-return {'ok', '1', wake()}
+return {'ok', '1', r[6] == ARGV[5] and '0' or wake()}
 `)
 
-// Commit saves an advance unless it was overtaken, gives up the lease, and
-// queues a task if the job has further news. It can be saved beside an error.
-func (s *Store) Commit(ctx context.Context, advance Advance, change Change) (saved bool, err error) {
-	args := []any{
+// Step is an advance and what it writes.
+type Step struct {
+	Advance Advance
+	Change  Change
+}
+
+// Saving says whether a step was saved, which it can be beside an error.
+type Saving struct {
+	Saved bool
+	Err   error
+}
+
+// Commit saves each step unless it was overtaken, gives up its lease, and queues a task
+// if its job has further news. All the steps together take one round trip.
+func (s *Store) Commit(ctx context.Context, steps ...Step) []Saving {
+	calls := make([]call, len(steps))
+	for i, step := range steps {
+		calls[i] = call{s.keys(step.Advance.Job), step.args()}
+	}
+	savings := make([]Saving, len(steps))
+	var wakes wakeList
+	for i, command := range s.runAll(ctx, commitScript, calls) {
+		reply, err := outcome(command)
+		savings[i] = Saving{err == nil && reply[0] == "1", err}
+		if err == nil {
+			wakes.add(steps[i].Advance.Job, reply[1], &savings[i].Err)
+		}
+	}
+	wakes.queue(ctx, s)
+	return savings
+}
+
+func (s Step) args() []any {
+	advance, change := &s.Advance, &s.Change
+	args := append(make([]any, 0, 17+2*len(change.Asked)),
 		advance.Mark, advance.lease, advance.Version, advance.Control, advance.Wakes,
 		change.State, change.Cause, change.Reason, change.Stats.encode(), change.Settled, change.Replace,
 		formatPlaces(change.Places), change.Snapshot, advance.LogLength,
 		Asking(change.Asked, change.Round).encode(), encodeReport(change.Report), change.Upgrade,
-	}
+	)
 	for _, asked := range change.Asked {
 		// The script knows the time, so it ends the ticket.
-		args = append(args, asked.Key.String(), strings.TrimSuffix(Ticket{List: asked.List}.encode(), `"due":0}`))
+		start := "{"
+		if asked.List != nil {
+			start = strings.TrimSuffix(Ticket{List: asked.List}.encode(), `"due":0}`)
+		}
+		args = append(args, asked.Key.String(), start)
 	}
-	reply, err := s.run(ctx, commitScript, advance.Job, args...)
-	if err != nil {
-		return false, err
-	}
-	return reply[0] == "1", s.wake(ctx, advance.Job, reply[1])
+	return args
 }
 
 // ARGV: mark, how many reasons to add.

@@ -16,15 +16,27 @@ const (
 	claimLife = 5 * time.Second
 )
 
-// ARGV: member, delay.
+// ARGV: delay, then members.
 var alarmScript = indexScript(`
-redis.call('ZADD', alarms, 'LT', now + ARGV[2], ARGV[1])
+for i = 2, #ARGV do redis.call('ZADD', alarms, 'LT', now + ARGV[1], ARGV[i]) end
 return {'ok'}
 `)
 
 // Alarm has the sweeper look at a job after a delay, or sooner.
 func (s *Store) Alarm(ctx context.Context, job string, delay time.Duration) error {
-	_, err := s.runIndex(ctx, alarmScript, job, delay.Milliseconds())
+	return s.AlarmAll(ctx, []string{job}, delay)
+}
+
+// AlarmAll is Alarm for any number of jobs.
+func (s *Store) AlarmAll(ctx context.Context, jobs []string, delay time.Duration) error {
+	if len(jobs) == 0 {
+		return nil
+	}
+	args := []any{delay.Milliseconds()}
+	for _, job := range jobs {
+		args = append(args, job)
+	}
+	_, err := s.runIndex(ctx, alarmScript, args...)
 	return err
 }
 

@@ -31,6 +31,7 @@ redis.call('HSET', record, 'control', r[1] + 1, 'state', ARGV[4], 'cause', ARGV[
 if ARGV[13] == '1' then redis.call('HSET', record, 'v', 2) end
 redis.call('HINCRBY', record, 'wakes', 1)
 countStop(r[2], ARGV[4])
+if ARGV[4] == 'running' then redis.call('HDEL', record, 'trials') end
 if ARGV[4] ~= r[2] then redis.call('HSET', record, 'ended', now) end
 if ARGV[8] ~= '' or (ARGV[4] == 'running' and r[2] ~= 'running') then
   redis.call('DEL', ranking)

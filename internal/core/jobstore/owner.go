@@ -26,8 +26,11 @@ func (s *Store) indexOwned(ctx context.Context, owner, job string, created time.
 	if owner == "" {
 		return nil
 	}
-	return redisError(s.redis.ZAddNX(ctx, s.ownedKey(owner), redis.Z{Score: float64(created.UnixMicro()), Member: job}).Err())
+	return redisError(indexOwnedScript.Run(ctx, s.redis, []string{s.ownedKey(owner)}, created.UnixMicro(), job).Err())
 }
+
+// KEYS: an owner's jobs. ARGV: creation, job. Cancelling comes this way, so it works on a full Redis.
+var indexOwnedScript = redis.NewScript(luaEvenIfFull("ZREM") + ` return redis.call('ZADD', KEYS[1], 'NX', ARGV[1], ARGV[2])`)
 
 func (s *Store) unindexOwned(ctx context.Context, owner, job string) error {
 	if owner == "" {

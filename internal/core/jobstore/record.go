@@ -30,6 +30,7 @@ const (
 	CauseDamage      = "damage"
 	CauseUnmetered   = "unmetered"
 	CauseInterrupted = "interrupted"
+	CauseCrash       = "crash"
 )
 
 // States lists every state.
@@ -104,15 +105,18 @@ var recordFields = []string{
 	"max_cost", "max_tokens", "unserved", "owner", "own_id", "webhook", "stops", "stops_queued", "carried",
 }
 
-// luaReply starts a script's reply with the time and the record.
-var luaReply = `
-local reply = {'ok', now .. ''}
+// luaAddRecord adds the time and the record to a script's reply, and luaReply starts one with them.
+var (
+	luaAddRecord = `
+reply[#reply + 1] = tostring(now)
 for _, value in ipairs(redis.call('HMGET', record, '` + strings.Join(recordFields, "', '") + `')) do
   reply[#reply + 1] = value or ''
 end
 `
+	luaReply = `local reply = {'ok'}` + luaAddRecord
+)
 
-// parseReply splits what luaReply wrote from the rest.
+// parseReply splits what luaAddRecord wrote from the rest.
 func parseReply(job string, reply []string) (record Record, now time.Time, rest []string) {
 	return parseRecord(job, reply[1:]), instant(reply[0]), reply[1+len(recordFields):]
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/ranq/ranq/internal/core/keys"
 	"github.com/ranq/ranq/internal/core/tasks"
@@ -66,24 +67,35 @@ func (s *Store) Tasks() *tasks.Queue { return s.tasks }
 // Keys returns the installation's keys and links for the API.
 func (s *Store) Keys() *keys.Store { return keys.NewStore(s.redis, s.prefix) }
 
-// wake queues a task if a script's wake() said so. The alarm goes first, and
-// brings the sweeper if the task is refused or lost, or its worker is.
+// wake queues a task if a script's wake() said so.
 func (s *Store) wake(ctx context.Context, job, needed string) error {
 	if needed != wakeNeeded {
 		return nil
 	}
-	if err := s.Alarm(ctx, job, WakeLife); err != nil {
+	return s.wakeAll(ctx, []string{job})
+}
+
+// wakeAll queues a task for each job. Their alarms go first, and bring the
+// sweeper if a task is refused or lost, or its worker is.
+func (s *Store) wakeAll(ctx context.Context, jobs []string) error {
+	if err := s.AlarmAll(ctx, jobs, WakeLife); err != nil {
 		return err
 	}
-	_ = s.tasks.Push(ctx, job)
+	var pushes errgroup.Group
+	pushes.SetLimit(pushesAtOnce)
+	for _, job := range jobs {
+		pushes.Go(func() error { return s.tasks.Push(ctx, job) })
+	}
+	_ = pushes.Wait()
 	return nil
 }
 
-// What wake() returns for a job with news.
-const (
-	wakeNeeded   = "1" // the caller must queue a task
-	wakePromised = "2" // an earlier caller was told to, or an advance is running
-)
+// pushesAtOnce bounds the tasks being queued, since asynq takes one at a time.
+const pushesAtOnce = 8
+
+// wakeNeeded is what wake() returns if the caller must queue a task. It does not
+// if an earlier caller was told to, or an advance is running.
+const wakeNeeded = "1"
 
 // The parts of a job, each a key.
 const (
@@ -100,10 +112,11 @@ func (s *Store) key(job, part string) string { return s.prefix + ":job:{" + job 
 
 // keys lists a job's keys in the order in which jobScript names them.
 func (s *Store) keys(job string) []string {
-	return []string{
-		s.key(job, partRecord), s.key(job, partLog), s.key(job, partOpen), s.key(job, partRanking),
-		s.key(job, partSnapshot), s.key(job, partItems), s.key(job, partKnown),
+	parts := [...]string{partRecord, partLog, partOpen, partRanking, partSnapshot, partItems, partKnown}
+	for i, part := range parts {
+		parts[i] = s.key(job, part)
 	}
+	return parts[:]
 }
 
 // indexKey names a key that spans jobs. They share a hash tag of their own.
@@ -125,8 +138,7 @@ func luaEvenIfFull(removal string) string { return `redis.call('` + removal + `'
 var luaWake = `
 local function wake()
   local r = redis.call('HMGET', record, 'wakes', 'seen', 'woken', 'lease_until')
-  if r[1] == r[2] then return '0' end
-  if r[3] + ` + millis(WakeLife) + ` > now or r[4] + 0 > now then return '` + wakePromised + `' end
+  if r[1] == r[2] or r[3] + ` + millis(WakeLife) + ` > now or r[4] + 0 > now then return '0' end
   redis.call('HSET', record, 'woken', now)
   return '` + wakeNeeded + `'
 end
@@ -152,6 +164,37 @@ if ARGV[1] ~= '' and ARGV[1] ~= head[2] then return {'missing'} end
 // run runs a jobScript, and returns what follows an outcome of "ok".
 func (s *Store) run(ctx context.Context, script *redis.Script, job string, args ...any) ([]string, error) {
 	return outcome(script.Run(ctx, s.redis, s.keys(job), args...))
+}
+
+// call is one run of a script among many.
+type call struct {
+	keys []string
+	args []any
+}
+
+// runAll runs a script for many jobs in one round trip. They are separate runs,
+// so that the jobs may lie on different nodes of a Cluster, and fail one by one.
+func (s *Store) runAll(ctx context.Context, script *redis.Script, calls []call) []*redis.Cmd {
+	commands := make([]*redis.Cmd, len(calls))
+	if len(calls) > 1 {
+		pipe := s.redis.Pipeline()
+		for i, call := range calls {
+			commands[i] = script.EvalSha(ctx, pipe, call.keys, call.args...)
+		}
+		if _, err := pipe.Exec(ctx); err != nil {
+			for _, command := range commands {
+				if command.Err() == nil && command.Val() == nil {
+					command.SetErr(err) // It was never sent.
+				}
+			}
+		}
+	}
+	for i, call := range calls {
+		if commands[i] == nil || redis.HasErrorPrefix(commands[i].Err(), "NOSCRIPT") {
+			commands[i] = script.Run(ctx, s.redis, call.keys, call.args...)
+		}
+	}
+	return commands
 }
 
 func outcome(command *redis.Cmd) ([]string, error) {

@@ -60,16 +60,20 @@ func (f fixture) begin() jobstore.Advance {
 
 func (f fixture) commit(advance jobstore.Advance, change jobstore.Change) bool {
 	f.t.Helper()
-	saved, err := f.Commit(f.t.Context(), advance, change)
-	testkit.Must(f.t, err)
-	return saved
+	saving := f.Commit(f.t.Context(), jobstore.Step{Advance: advance, Change: change})[0]
+	testkit.Must(f.t, saving.Err)
+	return saving.Saved
 }
 
 func (f fixture) answer(key ids.Key) jobstore.Receipt {
 	f.t.Helper()
-	receipt, err := f.LogAnswers(f.t.Context(), f.job, []jobstore.Event{{Question: key, Winner: oracle.A}})
-	testkit.Must(f.t, err)
+	receipt := f.LogAnswers(f.t.Context(), arrival(f.job, key))[0]
+	testkit.Must(f.t, receipt.Err)
 	return receipt
+}
+
+func arrival(job ids.Submission, key ids.Key) jobstore.Arrival {
+	return jobstore.Arrival{Job: job, Answers: []jobstore.Event{{Question: key, Winner: oracle.A}}}
 }
 
 func (f fixture) record() jobstore.Record {
@@ -122,7 +126,6 @@ func TestScriptsAreSafeToRunTwice(t *testing.T) {
 	f.checkLog(1)
 	f.answer(first)
 	f.checkLog(2)
-	f.checkAlarm()
 
 	seen, err := f.Inspect(ctx, "j")
 	testkit.Must(t, err)
@@ -250,7 +253,7 @@ func TestAResubmittedIDTakesNoOldAnswer(t *testing.T) {
 	testkit.Must(t, f.Delete(ctx, old))
 	testkit.Must(t, f.Create(ctx, draft))
 	f.commit(f.begin(), jobstore.Change{Condition: running, Asked: questions(first)})
-	if _, err := f.LogAnswers(ctx, old.Submission, []jobstore.Event{{Question: first, Winner: oracle.A}}); !errors.Is(err, jobstore.ErrNotFound) {
+	if err := f.LogAnswers(ctx, arrival(old.Submission, first))[0].Err; !errors.Is(err, jobstore.ErrNotFound) {
 		t.Errorf("the old job's answer gave %v; want ErrNotFound", err)
 	}
 	testkit.Must(t, f.Delete(ctx, old))

@@ -44,6 +44,7 @@ type Config struct {
 	CacheItems        int           `env:"CACHE_ITEMS" envDefault:"500000"`
 	MaxAttempts       int           `env:"MAX_ATTEMPTS" envDefault:"6"`
 	Retention         time.Duration `env:"RETENTION" envDefault:"168h"`
+	PausedRetention   time.Duration `env:"PAUSED_RETENTION" envDefault:"0"`
 	Drain             time.Duration `env:"DRAIN" envDefault:"20s"`
 
 	MetricsListen string     `env:"METRICS_LISTEN"`
@@ -131,6 +132,8 @@ func (c Config) check() error {
 		return fmt.Errorf("RANQ_LOG_FORMAT is %q; it must be json or text", c.LogFormat)
 	case c.Retention < 0:
 		return fmt.Errorf("RANQ_RETENTION is %s; it must be positive, or 0 to keep jobs for ever", c.Retention)
+	case c.PausedRetention < 0:
+		return fmt.Errorf("RANQ_PAUSED_RETENTION is %s; it must be positive, or 0 to keep paused jobs for ever", c.PausedRetention)
 	case c.Drain <= 0:
 		return fmt.Errorf("RANQ_DRAIN is %s; it must be positive", c.Drain)
 	case c.RerankListSize < 0 || c.RerankListSize == 1 || c.RerankListSize > scheduler.MaxListSize:
