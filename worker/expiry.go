@@ -19,7 +19,7 @@ const (
 // findExpired brings the sweeper to each finished job that may be past this worker's
 // retention, so that a shorter retention also frees what is already stored.
 func (w *worker) findExpired(ctx context.Context) {
-	if w.options.Retention < 0 {
+	if w.options.Retention < 0 || w.options.Guest {
 		return
 	}
 	var reached time.Time
@@ -42,7 +42,7 @@ func (t *tour) expire(ctx context.Context, seen jobstore.Inspection) (expired bo
 	if seen.State == jobstore.Paused {
 		since, retention = seen.Updated, t.options.PausedRetention
 	}
-	if seen.State == jobstore.Running || retention <= 0 {
+	if seen.State == jobstore.Running || retention <= 0 || (seen.State == jobstore.Paused && t.options.Guest) {
 		return false, nil
 	}
 	if left := since.Add(retention).Sub(seen.Now); left > 0 {

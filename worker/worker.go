@@ -42,6 +42,8 @@ type Options struct {
 	Retention time.Duration
 	// PausedRetention is how long a paused job is kept after its last change. The default, 0, is for ever.
 	PausedRetention time.Duration
+	// Guest is for a passing worker, whose retention may be shorter than the installation's. It does not look for old jobs to delete.
+	Guest bool
 	// StreamReplicas is the least number of copies that NATS keeps of each stream.
 	StreamReplicas int
 	// Drain is how long running advances may take after the context ends. The default is 20 s.
