@@ -2,15 +2,18 @@ package input
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/ranq/ranq/internal/files/charset"
+	"github.com/ranq/ranq/internal/files/photo"
 	"github.com/ranq/ranq/internal/files/table"
 	"github.com/ranq/ranq/oracle"
 )
@@ -27,6 +30,9 @@ func readFolder(folder string, options Options) (*List, error) {
 	reader := newFolderReader(folder, options)
 	for _, name := range names {
 		data, err := readStart(reader.list.pathOf(name), maxFolderFile+1)
+		if len(data) > maxFolderFile && imageType(data) != "" {
+			data, err = readStart(reader.list.pathOf(name), photo.MaxFileBytes+1)
+		}
 		if err != nil {
 			unreadable = append(unreadable, name)
 		} else if err := reader.add(name, data, len(data) > maxFolderFile); err != nil {
@@ -56,9 +62,48 @@ func readStart(path string, most int64) ([]byte, error) {
 type folderReader struct {
 	list    *List
 	options Options
-	// others are the files that are no items, and large the images that are too large to be.
-	others, large []string
+	// others are the files that are no items, and unfit the images that cannot be made into one.
+	others, unfit []string
+	whyUnfit      error // of the first
 	images        int
+	// scaling holds the images that are being made ready, in their order, one for each processor.
+	scaling []*folderImage
+}
+
+// folderImage has its URL, or its error, once done is closed.
+type folderImage struct {
+	name, url string
+	err       error
+	done      chan struct{}
+}
+
+func (f *folderReader) startImage(name string, data []byte) {
+	image := &folderImage{name: name, done: make(chan struct{})}
+	f.scaling = append(f.scaling, image)
+	go func() {
+		defer close(image.done)
+		image.url, image.err = photo.URL(context.Background(), data)
+	}()
+}
+
+// awaitImages adds images to the list until only so many are left in progress.
+func (f *folderReader) awaitImages(left int) error {
+	for len(f.scaling) > left {
+		image := f.scaling[0]
+		f.scaling = f.scaling[1:]
+		<-image.done
+		if image.err != nil {
+			f.unfit = append(f.unfit, image.name)
+			f.whyUnfit = cmp.Or(f.whyUnfit, fmt.Errorf("%s: %w", f.list.pathOf(image.name), image.err))
+			continue
+		}
+		f.images++
+		id := strings.ToValidUTF8(image.name, "?")
+		if err := f.list.add(oracle.Item{ID: id, Text: id, Image: image.url}, table.Row{}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func newFolderReader(folder string, options Options) *folderReader {
@@ -67,16 +112,12 @@ func newFolderReader(folder string, options Options) *folderReader {
 	return &folderReader{list: list, options: options}
 }
 
-// add takes a file's bytes, or only their start if it is too large for an item.
+// add takes a file's bytes, or only their start if it is no image and too large for an item.
 func (f *folderReader) add(name string, data []byte, tooLarge bool) error {
-	id := strings.ToValidUTF8(name, "?")
-	switch isImage := imageType(data) != ""; {
-	case isImage && len(data) > maxImageBytes:
-		f.large = append(f.large, name)
-		return nil
-	case isImage:
-		f.images++
-		return f.list.add(oracle.Item{ID: id, Text: id, Image: dataURL(data)}, table.Row{})
+	switch {
+	case imageType(data) != "":
+		f.startImage(name, data)
+		return f.awaitImages(runtime.GOMAXPROCS(0) - 1)
 	case tooLarge && !charset.LooksBinary(data):
 		return f.errTooLarge(name)
 	case tooLarge:
@@ -92,21 +133,27 @@ func (f *folderReader) add(name string, data []byte, tooLarge bool) error {
 	case err != nil:
 		return err
 	}
-	return f.list.add(oracle.Item{ID: id, Text: text}, table.Row{})
+	if err := f.awaitImages(0); err != nil {
+		return err
+	}
+	return f.list.add(oracle.Item{ID: strings.ToValidUTF8(name, "?"), Text: text}, table.Row{})
 }
 
 func (f *folderReader) errTooLarge(name string) error {
 	return fmt.Errorf("%s: the file is larger than an item's limit of %d KiB", f.list.pathOf(name), maxItemBytes>>10)
 }
 
-// finish passes over large images among texts. Where the images are what is ranked, one that is too large is an error.
+// finish passes over unfit images among texts. Where the images are what is ranked, one is an error.
 func (f *folderReader) finish() (*List, error) {
-	folder := cmp.Or(f.list.name, "the files")
-	if texts := len(f.list.Items) - f.images; len(f.large) > 0 && f.images+len(f.large) >= texts {
-		return nil, fmt.Errorf("%w, or %d KiB for an image: shrink it", f.errTooLarge(f.large[0]), maxImageBytes>>10)
+	if err := f.awaitImages(0); err != nil {
+		return nil, err
 	}
-	if len(f.large) > 0 {
-		f.options.Notify.Printf("%s: left out as images of more than %d KiB (%d): %s", folder, maxImageBytes>>10, len(f.large), table.QuoteAll(f.large))
+	folder := cmp.Or(f.list.name, "the files")
+	if texts := len(f.list.Items) - f.images; len(f.unfit) > 0 && f.images+len(f.unfit) >= texts {
+		return nil, f.whyUnfit
+	}
+	if len(f.unfit) > 0 {
+		f.options.Notify.Printf("%s: left out as images that cannot be used (%d): %s (%v)", folder, len(f.unfit), table.QuoteAll(f.unfit), f.whyUnfit)
 	}
 	if len(f.others) > 0 {
 		f.options.Notify.Printf("%s: left out as empty, or neither text nor an image (%d): %s", folder, len(f.others), table.QuoteAll(f.others))

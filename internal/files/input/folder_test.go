@@ -1,10 +1,14 @@
 package input
 
 import (
+	"bytes"
+	"encoding/base64"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/ranq/ranq/internal/files/photo/phototest"
 )
 
 const (
@@ -32,7 +36,7 @@ func TestFolder(t *testing.T) {
 
 	write(t, "in/large.png", png+strings.Repeat("x", 2*maxItemBytes))
 	_, err = ReadItems("in", Options{})
-	wantError(t, err, "large.png: the file is larger than an item's limit")
+	wantError(t, err, "large.png: it is too large to send as it is, and cannot be scaled down")
 	_, err = ReadItems(t.TempDir(), Options{})
 	wantError(t, err, "the folder has no text or image files")
 }
@@ -79,4 +83,33 @@ func TestImageColumn(t *testing.T) {
 	wantError(t, err, "in/a.csv:4: image ")
 	_, err = ReadItems(write(t, "in/b.csv", "id,image\nx,secret.png"), Options{})
 	wantError(t, err, "secret.png: not a PNG, JPEG, GIF or WebP file")
+}
+
+func TestALargePhotoIsTheSameItemHoweverItComes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	file := phototest.JPEG(2100, 1600, 6, 1)
+	write(t, "in/a.jpg", string(file))
+	write(t, "in/b.png", png)
+	write(t, "in/c.txt", "text")
+	folder, err := ReadItems("in", Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantItems(t, folder, "a.jpg=a.jpg", "b.png=b.png", "c.txt=text")
+	want := folder.Items[0].Image
+	if len(file) < maxFolderFile || len(want) > maxItemBytes*2/3 {
+		t.Fatalf("a file of %d bytes became a URL of %d", len(file), len(want))
+	}
+	for way, uploads := range map[string][]Upload{
+		"upload":   {{"a.jpg", bytes.NewReader(file)}},
+		"column":   {{"a.csv", strings.NewReader("id,image\nx,a.jpg")}, {"a.jpg", bytes.NewReader(file)}},
+		"data URL": {{"a.jsonl", strings.NewReader(`{"id":"x","image":"data:image/jpeg;base64,` + base64.StdEncoding.EncodeToString(file) + `"}`)}},
+	} {
+		if list, _, err := ReadUploads(uploads, Options{}); err != nil || list.Items[0].Image != want {
+			t.Errorf("by %s it is another image, or the error %v", way, err)
+		}
+	}
+	if list, err := ReadItems(write(t, "a.csv", "id,image\nx,in/a.jpg"), Options{}); err != nil || list.Items[0].Image != want {
+		t.Errorf("by its path it is another image, or the error %v", err)
+	}
 }
