@@ -88,15 +88,15 @@ func TestPagingShowsEveryLine(t *testing.T) {
 
 func TestItemsAreSideBySideUnlessNarrow(t *testing.T) {
 	question := oracle.Question{
-		A: oracle.Item{Text: "Fuji", Fields: map[string]string{"country": "Japan"}},
-		B: oracle.Item{ID: "k2.png", Image: "data:image/png;base64," + strings.Repeat("A", 4000)},
+		A: oracle.Item{Text: "name: Fuji\ncountry: Japan", Fields: map[string]string{"name": "Fuji", "country": "Japan"}},
+		B: oracle.Item{Text: "k2.png", Image: "data:image/png;base64," + strings.Repeat("A", 4000)},
 	}
 	for width, want := range map[int]bool{80: true, 50: false} {
 		lines, _ := shown(question, size{width, 24}, 0)
 		if got := slices.ContainsFunc(lines, regexp.MustCompile(`Fuji.*k2\.png`).MatchString); got != want {
 			t.Errorf("at %d columns, side by side is %t", width, got)
 		}
-		if all := strings.Join(lines, "\n"); !strings.Contains(all, "country: Japan") || !strings.Contains(all, "image/png, 3 kB") || strings.Contains(all, "AAAA") {
+		if all := strings.Join(lines, "\n"); strings.Count(all, "country: Japan") != 1 || !strings.Contains(all, "image/png, 3 kB") || strings.Contains(all, "AAAA") {
 			t.Errorf("the field and the image are not described:\n%s", all)
 		}
 	}

@@ -1,14 +1,13 @@
 package terminal
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/rivo/uniseg"
 
+	"github.com/ranq/ranq/internal/files/display"
 	"github.com/ranq/ranq/internal/files/escape"
 	"github.com/ranq/ranq/oracle"
 )
@@ -64,26 +63,24 @@ func pad(line string, width int) string {
 	return line + strings.Repeat(" ", max(width-uniseg.StringWidth(line), 0))
 }
 
-func label(item oracle.Item) string { return cmp.Or(strings.TrimRight(item.Text, " \t\r\n"), item.ID) }
+func label(item oracle.Item) string { return display.Of(item).Label() }
 
 // itemLines returns an item's text, then its image and fields, in lines of exactly width columns.
+// Markdown and code are shown as they are written.
 func itemLines(item oracle.Item, width int) (lines []string) {
-	var details []string
-	if item.Image != "" {
-		details = append(details, "image: "+describeImage(item.Image))
+	shown := display.Of(item)
+	if shown.Image != "" {
+		shown.Fields = slices.Insert(shown.Fields, 0, display.Field{Name: "image", Value: describeImage(shown.Image)})
 	}
-	for _, name := range slices.Sorted(maps.Keys(item.Fields)) {
-		if value := item.Fields[name]; value != "" {
-			details = append(details, name+": "+value)
-		}
+	var parts []string
+	if shown.Text != "" {
+		parts = append(parts, shown.Text+"\n")
 	}
-	for _, line := range wrap(label(item), width) {
+	for _, field := range shown.Fields {
+		parts = append(parts, field.Name+": "+field.Value)
+	}
+	for _, line := range wrap(strings.TrimSuffix(strings.Join(parts, "\n"), "\n"), width) {
 		lines = append(lines, pad(line, width))
-	}
-	if len(details) > 0 {
-		for _, line := range wrap("\n"+strings.Join(details, "\n"), width) {
-			lines = append(lines, dim(pad(line, width)))
-		}
 	}
 	return lines
 }
