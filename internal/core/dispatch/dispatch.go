@@ -9,7 +9,6 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
@@ -44,8 +43,6 @@ type Dispatcher struct {
 	MaxAttempts int
 	// Logged, if set, is called before Answer or Undo returns.
 	Logged func()
-
-	inboxes sync.Map // inboxKey to *streams.Inbox
 }
 
 // Asking is a question to publish.

@@ -1,7 +1,9 @@
 package dispatch_test
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -191,4 +193,20 @@ func TestAJudgeThatHoldsALeaseCountsAsServingItsOracle(t *testing.T) {
 			t.Errorf("%s: served is %t, %v", kind, served, err)
 		}
 	}
+}
+
+func TestAJudgeThatWaitsCountsAsServingOnlyMeanwhile(t *testing.T) {
+	o := newOffice(t)
+	stop := testkit.Background(t, func(ctx context.Context) error {
+		_, _ = o.Dispatcher.Lease(ctx, "quiet", dispatch.Holder{Lists: true}, time.Hour)
+		return nil
+	})
+	for _, want := range []bool{true, false} {
+		testkit.Eventually(t, fmt.Sprint("served to be ", want), func() bool {
+			served, err := o.Dispatcher.Served(t.Context(), streams.Lists, "quiet")
+			return served == want && err == nil
+		})
+		stop()
+	}
+	testkit.Eventually(t, "its keys to go", func() bool { return len(o.Redis.Keys(t.Context(), "*quiet*").Val()) == 0 })
 }

@@ -1,7 +1,6 @@
 package dispatch
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -21,6 +20,8 @@ const (
 	SkipHold = 20 * time.Second
 	// passDelay is how soon a question that was kept from one judge is offered again.
 	passDelay = 300 * time.Millisecond
+	// waitSlice is how long a judge that waits is remembered at a time.
+	waitSlice = 2 * time.Second
 )
 
 // ErrNone reports that no question came within the wait.
@@ -62,15 +63,12 @@ func readLease(body []byte) Lease {
 	return Lease{Question: message.Question, Items: message.Items}
 }
 
-type inboxKey struct {
-	kind   streams.Kind
-	oracle string
-}
-
-func (d *Dispatcher) inbox(kind streams.Kind, oracleName string) *streams.Inbox {
-	stored, _ := d.inboxes.LoadOrStore(inboxKey{kind, oracleName}, d.Streams.Questions(kind, oracleName))
-	inbox, _ := stored.(*streams.Inbox)
-	return inbox
+// kinds returns the kinds of question that a judge takes, the preferred first.
+func (h Holder) kinds() []streams.Kind {
+	if h.Lists {
+		return []streams.Kind{streams.Lists, streams.Pairs}
+	}
+	return []streams.Kind{streams.Pairs}
 }
 
 // Lease takes one of an oracle's questions out of NATS, waiting up to wait for it.
@@ -78,30 +76,19 @@ func (d *Dispatcher) Lease(ctx context.Context, oracleName string, holder Holder
 	if err := ids.CheckName("oracle", oracleName); err != nil {
 		return Lease{}, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	// A judge of both kinds looks at each in turn, briefly.
-	const shortestFetch = 50 * time.Millisecond
 	deadline := time.Now().Add(wait)
-	for turn := 0; ; turn++ {
-		kind, patience := streams.Pairs, max(time.Until(deadline), shortestFetch)
-		if holder.Lists {
-			kind, patience = [...]streams.Kind{streams.Lists, streams.Pairs}[turn%2], shortestFetch
-		}
-		messages, done, err := d.inbox(kind, oracleName).Fetch(ctx, 1, patience)
+	for patience := time.Duration(0); ; {
+		message, err := d.Streams.Take(ctx, oracleName, holder.kinds(), patience)
 		if err != nil {
 			return Lease{}, err
 		}
-		message, got := <-messages
-		if err := cmp.Or(done(), ctx.Err()); err != nil {
-			if got {
-				_ = message.Nak()
+		if message == nil {
+			patience = min(time.Until(deadline), waitSlice)
+			if patience <= 0 {
+				return Lease{}, ErrNone
 			}
-			return Lease{}, err
-		}
-		if !got && holder.Lists && (turn == 0 || time.Now().Before(deadline)) {
+			d.noteWaiting(ctx, oracleName, holder, patience)
 			continue
-		}
-		if !got {
-			return Lease{}, ErrNone
 		}
 		if lease, err := d.take(ctx, message, holder); !errors.Is(err, ErrNone) {
 			if err == nil {
@@ -113,6 +100,16 @@ func (d *Dispatcher) Lease(ctx context.Context, oracleName string, holder Holder
 		if time.Since(deadline) > time.Second {
 			return Lease{}, ErrNone
 		}
+		patience = 0
+	}
+}
+
+// noteWaiting remembers a judge while it waits, since NATS knows nothing of one whose
+// oracle has no questions yet. A failure is passed over, as in noteHolder.
+func (d *Dispatcher) noteWaiting(ctx context.Context, oracleName string, holder Holder, patience time.Duration) {
+	const betweenRequests = 250 * time.Millisecond
+	for _, kind := range holder.kinds() {
+		_ = d.Store.NoteJudge(ctx, oracleName, string(kind), patience+betweenRequests)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/ranq/ranq/internal/wire/wait"
 )
 
 // Message is a question or an answer that its receiver must acknowledge.
@@ -17,8 +19,16 @@ type Message = jetstream.Msg
 // ErrShared reports that another consumer takes some of the same messages.
 var ErrShared = errors.New("another consumer already takes these messages")
 
-// codeFilterOverlaps is a work queue's refusal of a second consumer for a subject.
-const codeFilterOverlaps jetstream.ErrorCode = 10100
+const (
+	// fetchBytes bounds the messages of one fetch.
+	fetchBytes = 8 << 20
+	// maxWaiting is how many fetches may wait at one consumer.
+	maxWaiting = 1 << 16
+	// queuePause follows a fetch that a consumer had no place for.
+	queuePause = 50 * time.Millisecond
+	// limitPause follows a setting up that one of the server's limits refused.
+	limitPause = 5 * time.Second
+)
 
 // Inbox takes messages from a durable consumer that many processes share. It
 // sets the consumer and the streams up again when NATS has lost them.
@@ -33,16 +43,19 @@ type Inbox struct {
 	consumer jetstream.Consumer
 	// reconnects is the connection's count when the consumer was last seen.
 	reconnects uint64
+	// notBefore is the earliest time for the next setting up.
+	notBefore time.Time
 }
 
-func consumerName(oracle string) string { return "oracle_" + oracle }
+const consumerPrefix = "oracle_"
 
-// Questions returns the inbox of an oracle's judges, for one kind of question.
+func consumerName(oracle string) string { return consumerPrefix + oracle }
+
+// Questions returns the inbox of an oracle's judges, for one kind of question. NATS
+// removes its consumer when no judge has used it for a while, and keeps the questions.
 func (b *Client) Questions(kind Kind, oracle string) *Inbox {
 	config := consumerConfig(consumerName(oracle), b.questionSubject(kind, oracle, ">"), QuestionAckWait)
-	if strings.HasPrefix(oracle, PrivatePrefix) {
-		config.InactiveThreshold = privateLife
-	}
+	config.InactiveThreshold = b.options.ConsumerLife
 	return &Inbox{client: b, stream: b.questionsStream(kind), kind: kind, config: config}
 }
 
@@ -60,7 +73,7 @@ func consumerConfig(name, filter string, ackWait time.Duration) jetstream.Consum
 	return jetstream.ConsumerConfig{
 		Durable: name, FilterSubject: filter, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait,
 		// The defaults, 1,000 and 512, would cap all of an oracle's judges together.
-		MaxAckPending: -1, MaxWaiting: 1 << 16,
+		MaxAckPending: -1, MaxWaiting: maxWaiting,
 	}
 }
 
@@ -84,52 +97,86 @@ func (i *Inbox) open(ctx context.Context) (jetstream.Consumer, error) {
 	if !i.client.conn.IsConnected() {
 		return nil, errors.New("nats: not connected")
 	}
+	if pause := time.Until(i.notBefore); pause > 0 && !wait.For(ctx, pause) {
+		return nil, ctx.Err()
+	}
+	consumer, err := i.setUp(ctx)
+	if refusedWith(err, codeTooManyStreams, codeTooManyConsumers) {
+		i.notBefore = time.Now().Add(limitPause)
+	}
+	i.consumer, i.reconnects = consumer, reconnects
+	return consumer, err
+}
+
+func (i *Inbox) setUp(ctx context.Context) (jetstream.Consumer, error) {
 	if err := i.client.Ensure(ctx, i.kind); err != nil {
 		return nil, err
 	}
 	consumer, err := i.client.js.Consumer(ctx, i.stream, i.config.Durable)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
-		consumer, err = i.client.js.CreateConsumer(ctx, i.stream, i.config)
+		consumer, err = i.client.createConsumer(ctx, i.stream, i.config)
 	}
-	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == codeFilterOverlaps {
+	if refusedWith(err, codeFilterOverlaps) {
 		err = ErrShared
 	}
 	if err != nil {
 		return nil, fmt.Errorf("nats: set up the consumer %s: %w", i.config.Durable, err)
 	}
-	i.consumer, i.reconnects = consumer, reconnects
 	return consumer, nil
 }
 
 // Fetch asks for up to count messages, which arrive on the channel as NATS has
-// them. The channel closes when all have come, wait has passed or ctx has
-// ended; done then tells of any error.
-func (i *Inbox) Fetch(ctx context.Context, count int, wait time.Duration) (messages <-chan Message, done func() error, err error) {
+// them. The channel closes when all have come, patience has passed or ctx has
+// ended; done then tells of any error. It closes sooner after some megabytes,
+// or at a limit that the server sets on a fetch.
+func (i *Inbox) Fetch(ctx context.Context, count int, patience time.Duration) (messages <-chan Message, done func() error, err error) {
 	consumer, err := i.open(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	// The client has the server give up a tenth earlier than the deadline.
-	fetching, cancel := context.WithTimeout(ctx, wait+wait/9)
-	batch, err := consumer.Fetch(count, jetstream.FetchContext(fetching))
+	limits, largest := consumer.CachedInfo().Config, int(i.client.conn.MaxPayload())
+	count, patience = within(count, limits.MaxRequestBatch), within(patience, limits.MaxRequestExpires)
+	// The client has the server give up a tenth earlier than the deadline, or a second if that is less.
+	fetching, cancel := context.WithTimeout(ctx, patience+min(patience/9, time.Second))
+	options := []jetstream.FetchOpt{jetstream.FetchContext(fetching)}
+	if bytes := max(fetchBytes, 2*largest); count*largest > bytes {
+		options = append(options, jetstream.FetchMaxBytes(within(bytes, limits.MaxRequestMaxBytes)))
+	}
+	batch, err := consumer.Fetch(count, options...)
 	if err != nil {
 		cancel()
 		return nil, nil, fmt.Errorf("nats: %w", err)
 	}
 	return batch.Messages(), func() error {
 		defer cancel()
-		err := batch.Error()
-		if err == nil || ctx.Err() != nil {
-			return nil
-		}
-		i.mutex.Lock()
-		defer i.mutex.Unlock()
-		i.consumer = nil
-		if errors.Is(err, context.DeadlineExceeded) {
-			return nil // No reply at all: the next fetch checks on the consumer.
-		}
-		return fmt.Errorf("nats: %w", err)
+		return i.afterFetch(ctx, batch.Error())
 	}, nil
+}
+
+// afterFetch returns the error that a fetch's caller should hear of, if any.
+func (i *Inbox) afterFetch(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() != nil || errors.Is(err, jetstream.ErrBatchCompleted) {
+		return nil
+	}
+	if strings.Contains(err.Error(), "Exceeded MaxWaiting") {
+		wait.For(ctx, queuePause) // Enough others are waiting for the next message.
+		return nil
+	}
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.consumer = nil
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil // No reply at all: the next fetch checks on the consumer.
+	}
+	return fmt.Errorf("nats: %w", err)
+}
+
+// within holds a value to one of NATS's limits, of which zero or less is none.
+func within[N ~int | ~int64](value, limit N) N {
+	if limit > 0 {
+		return min(value, limit)
+	}
+	return value
 }
 
 // Remove deletes the consumer.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -49,6 +50,25 @@ func (b *Client) keys(ctx context.Context, stream, prefix string) (Keys, error) 
 			return keys, nil
 		}
 	}
+}
+
+// stored is a message in a stream.
+type stored struct {
+	Sequence uint64    `json:"seq"`
+	Time     time.Time `json:"time"`
+	Data     []byte    `json:"data"`
+}
+
+// oldest returns the first question of one kind whose subject matches a filter, or nil.
+func (b *Client) oldest(ctx context.Context, kind Kind, filter string) (*stored, error) {
+	var reply struct {
+		Message *stored `json:"message"`
+	}
+	err := b.request(ctx, "STREAM.MSG.GET."+b.questionsStream(kind), fmt.Sprintf(`{"seq":1,"next_by_subj":%q}`, filter), &reply)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return nil, nil
+	}
+	return reply.Message, err
 }
 
 // request calls the JetStream API. If the stream is missing it has no messages,

@@ -33,29 +33,27 @@ func (b *Client) Load(ctx context.Context, oracle string) (total Load, err error
 }
 
 func (b *Client) load(ctx context.Context, kind Kind, oracle string) (Load, error) {
-	stream, err := b.js.Stream(ctx, b.questionsStream(kind))
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return Load{}, nil
-	} else if err != nil {
-		return Load{}, fmt.Errorf("nats: %w", err)
+	oldest, err := b.oldest(ctx, kind, b.questionSubject(kind, oracle, ">"))
+	if oldest == nil {
+		return Load{}, err
 	}
-	filter := b.questionSubject(kind, oracle, ">")
-	oldest, err := stream.GetMsg(ctx, 1, jetstream.WithGetMsgSubject(filter))
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return Load{}, nil
-	} else if err != nil {
-		return Load{}, fmt.Errorf("nats: %w", err)
-	}
-	if consumer, err := stream.Consumer(ctx, consumerName(oracle)); err == nil {
+	count, err := b.count(ctx, kind, oracle)
+	return Load{count, oldest.Time}, err
+}
+
+// count returns how many of an oracle's questions of one kind are queued or held.
+func (b *Client) count(ctx context.Context, kind Kind, oracle string) (int, error) {
+	if consumer, err := b.js.Consumer(ctx, b.questionsStream(kind), consumerName(oracle)); err == nil {
 		info := consumer.CachedInfo()
-		return Load{int(info.NumPending) + info.NumAckPending, oldest.Time}, nil
+		return int(info.NumPending) + info.NumAckPending, nil
 	}
 	// With no consumer, count the subjects. An offset past their end brings only the total.
 	var page struct {
 		Total int `json:"total"`
 	}
-	err = b.request(ctx, "STREAM.INFO."+b.questionsStream(kind), fmt.Sprintf(`{"subjects_filter":%q,"offset":%d}`, filter, 1<<30), &page)
-	return Load{page.Total, oldest.Time}, err
+	request := fmt.Sprintf(`{"subjects_filter":%q,"offset":%d}`, b.questionSubject(kind, oracle, ">"), 1<<30)
+	err := b.request(ctx, "STREAM.INFO."+b.questionsStream(kind), request, &page)
+	return page.Total, err
 }
 
 // Served reports whether a judge waits for an oracle's questions of one kind,

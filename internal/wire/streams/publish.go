@@ -22,9 +22,6 @@ type Question struct {
 	Body       []byte
 }
 
-// codeSubjectFull is JetStream's refusal to store a message, here one whose subject has one.
-const codeSubjectFull jetstream.ErrorCode = 10077
-
 // publishChunk bounds the questions that are on their way at once.
 const publishChunk = 1000
 
@@ -92,7 +89,7 @@ func (b *Client) askChunk(ctx context.Context, oracle string, questions []Questi
 
 func stillQueued(err error) bool {
 	refusal, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && refusal.ErrorCode == codeSubjectFull && refusal.Description == "maximum messages per subject exceeded"
+	return ok && refusal.ErrorCode == codeNotStored && refusal.Description == "maximum messages per subject exceeded"
 }
 
 // Answer publishes an answer, and returns once JetStream has stored it.

@@ -3,6 +3,7 @@
 package streams
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,10 +25,10 @@ const (
 	RepeatWindow = time.Minute
 	// NewerPause is how long a message in a newer format waits for a newer process.
 	NewerPause = 30 * time.Second
-	// PrivatePrefix starts the name of an oracle whose consumer NATS removes when its judges are gone.
+	// PrivatePrefix starts the name of an oracle that one run has made for itself.
 	PrivatePrefix = "private-"
 
-	privateLife    = 5 * time.Minute
+	consumerLife   = 5 * time.Minute
 	requestTimeout = 3 * time.Second
 )
 
@@ -51,6 +52,8 @@ type Options struct {
 	Replicas int
 	// Memory keeps new streams off the disk.
 	Memory bool
+	// ConsumerLife is how long NATS keeps an oracle's consumer that no judge uses. The default is 5 minutes.
+	ConsumerLife time.Duration
 }
 
 // Client is one installation's streams.
@@ -60,6 +63,7 @@ type Client struct {
 	options Options
 	// hasLists is set once the stream of lists is known to have been made.
 	hasLists atomic.Bool
+	recent   recentInboxes
 }
 
 // New uses the subjects and streams that start with the prefix. It sends nothing.
@@ -69,6 +73,7 @@ func New(conn *nats.Conn, options Options) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("nats: %w", err)
 	}
+	options.ConsumerLife = cmp.Or(options.ConsumerLife, consumerLife)
 	return &Client{conn: conn, js: js, options: options}, nil
 }
 

@@ -29,10 +29,15 @@ type fixture struct {
 }
 
 func newFixture(t *testing.T) fixture {
+	return fixtureOn(t, server.Options{MaxPayload: 1 << 16}, streams.Options{})
+}
+
+func fixtureOn(t *testing.T, serverOptions server.Options, options streams.Options) fixture {
 	t.Parallel()
-	f := fixture{t: t, ctx: testkit.Context(t), conn: testkit.NATSClient(t, testkit.NATSServer(t, server.Options{MaxPayload: 1 << 16}).ClientURL())}
+	f := fixture{t: t, ctx: testkit.Context(t), conn: testkit.NATSClient(t, testkit.NATSServer(t, serverOptions).ClientURL())}
+	options.Prefix, options.Memory = "p", true
 	var err error
-	f.Client, err = streams.New(f.conn, streams.Options{Prefix: "p", Memory: true})
+	f.Client, err = streams.New(f.conn, options)
 	testkit.Must(t, err)
 	f.js, err = jetstream.New(f.conn)
 	testkit.Must(t, err)
