@@ -194,6 +194,7 @@ func (s *Set) Work(ctx context.Context, ownJob string) error {
 		Prefix: s.config.Prefix, Concurrency: s.config.WorkerConcurrency, CacheItems: s.config.CacheItems,
 		MaxAttempts: s.config.MaxAttempts, Retention: cmp.Or(s.config.Retention, -1), StreamReplicas: s.replicas(),
 		Drain: s.config.Drain, OnlyJob: onlyJob, Logger: s.options.Logger, Metrics: s.Metrics, URL: s.config.URL,
+		PausedRetention: s.config.PausedRetention, Guest: s.options.Alone,
 	}
 	if !s.options.Alone {
 		options.WebhookHosts, options.WebhookSecret = s.config.WebhookHosts, s.config.WebhookSecret
