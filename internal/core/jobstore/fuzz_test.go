@@ -74,6 +74,7 @@ func FuzzLimits(f *testing.F) {
 func FuzzRanking(f *testing.F) {
 	f.Add("2\n0\n1\n")
 	f.Add("2 1.5000 1 2 s\n0 -0.2500 1 3 ts\n")
+	f.Add("1 NaN 1 2\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		const items = 5
 		places, err := parsePlaces(text, items)

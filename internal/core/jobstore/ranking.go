@@ -2,6 +2,7 @@ package jobstore
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -48,7 +49,7 @@ func parsePlaces(text string, items int) ([]trust.Place, error) {
 			_, err = fmt.Sscan(rest, &place.Score, &place.Best, &place.Worst)
 			place.Tied, place.Safe = strings.Contains(rest, letterTied), strings.Contains(rest, letterSafe)
 		}
-		if err != nil || place.Item < 0 || place.Item >= items {
+		if err != nil || math.IsNaN(place.Score) || math.IsInf(place.Score, 0) || place.Item < 0 || place.Item >= items {
 			return nil, fmt.Errorf("%w: line %d of the ranking", ErrDamaged, len(places)+1)
 		}
 		places = append(places, place)
