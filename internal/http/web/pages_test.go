@@ -56,11 +56,8 @@ func (s *site) answers(t *testing.T, job string) []scheduler.Answer {
 	return answers
 }
 
-// The tests share a browser, which is costly to start.
 func TestInChromium(t *testing.T) {
-	testkit.Slow(t)
-	browser := startBrowser(t)
-	for name, test := range map[string]func(*testing.T, *site){
+	inChromium(t, map[string]func(*testing.T, *site){
 		"two people finish one job":          twoPeopleFinishOneJob,
 		"an answer outlasts an outage":       anAnswerOutlastsAnOutage,
 		"skipping ends in a pause":           skippingEndsInAPause,
@@ -68,7 +65,5 @@ func TestInChromium(t *testing.T) {
 		"a booth says that its job is done":  aBoothSaysThatItsJobIsDone,
 		"the operator manages jobs":          theOperatorManagesJobs,
 		"the pages fit a phone and a laptop": thePagesFit,
-	} {
-		t.Run(name, func(t *testing.T) { test(t, newSite(browser, t)) })
-	}
+	})
 }

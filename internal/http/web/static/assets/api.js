@@ -2,6 +2,7 @@
 
 /** A request that failed. Its status is 0 if no reply came. */
 export class ApiError extends Error {
+  /** @param {number} status @param {string} message */
   constructor(status, message) {
     super(message);
     this.status = status;
@@ -13,40 +14,65 @@ export class ApiError extends Error {
   }
 }
 
+/** @param {number} milliseconds @returns {Promise<void>} */
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-/** Joins a path's template, with each value made one safe segment. */
+/**
+ * Joins a path's template, with each value made one safe segment.
+ * @param {TemplateStringsArray} parts @param {string[]} values
+ */
 export const path = (parts, ...values) => String.raw(parts, ...values.map(encodeURIComponent));
 
 export class Api {
   #token;
 
+  /** @param {string | null} token */
   constructor(token) {
     this.#token = token;
   }
 
-  /** Resolves to the reply's JSON, or to null for a 204. A timeout of 0 is none. */
+  /**
+   * Resolves to the reply's JSON, or to null for a 204. A timeout of 0 is none.
+   * @template T @param {string} route @returns {Promise<T>}
+   */
   get(route, { timeout = 120_000 } = {}) {
     return this.#send(route, { timeout }, (reply) => reply.json());
   }
 
-  /** Like get. With keepalive the request outlives the page. */
+  /**
+   * Like get. With keepalive the request outlives the page.
+   * @template T @param {string} route @param {object} body @returns {Promise<T>}
+   */
   post(route, body = {}, { keepalive = false } = {}) {
     return this.#send(route, { method: "POST", body: JSON.stringify(body), keepalive, timeout: 20_000 }, (reply) => reply.json());
   }
 
+  /**
+   * Like post, for a form with files, which may take any time to send.
+   * @template T @param {string} route @param {FormData} body @returns {Promise<T>}
+   */
+  upload(route, body) {
+    return this.#send(route, { method: "POST", body }, (reply) => reply.json());
+  }
+
+  /** @param {string} route @returns {Promise<Blob>} */
   blob(route) {
     return this.#send(route, {}, (reply) => reply.blob());
   }
 
+  /**
+   * @template T @param {string} route @param {RequestInit & {timeout?: number}} request
+   * @param {(reply: Response) => Promise<T>} read @returns {Promise<T>}
+   */
   async #send(route, { timeout, ...options }, read) {
+    /** @type {Record<string, string>} */
     const headers = {};
     if (this.#token) headers.Authorization = `Bearer ${this.#token}`;
-    if (options.body) headers["Content-Type"] = "application/json";
+    if (typeof options.body === "string") headers["Content-Type"] = "application/json";
     let reply;
     try {
       reply = await fetch(route, { ...options, headers, cache: "no-store", signal: timeout ? AbortSignal.timeout(timeout) : null });
-      if (reply.ok) return reply.status === 204 ? null : await read(reply);
+      if (reply.ok) return reply.status === 204 ? /** @type {T} */ (null) : await read(reply);
     } catch {
       throw new ApiError(0, "the server cannot be reached");
     }

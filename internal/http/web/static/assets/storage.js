@@ -2,21 +2,24 @@
 
 class Shelf {
   #area;
+  /** @type {Map<string, unknown>} */
   #fallback = new Map();
 
+  /** @param {"localStorage" | "sessionStorage"} area */
   constructor(area) {
     this.#area = area;
   }
 
+  /** @template T @param {string} key @returns {T | null} */
   get(key) {
     try {
-      return this.#fallback.get(key) ?? JSON.parse(window[this.#area].getItem(`ranq.1.${key}`));
+      return /** @type {T} */ (this.#fallback.get(key)) ?? JSON.parse(window[this.#area].getItem(`ranq.1.${key}`) ?? "null");
     } catch {
       return null;
     }
   }
 
-  /** Stores a value, or with null removes it. */
+  /** Stores a value, or with null removes it. @param {string} key @param {unknown} value */
   set(key, value) {
     try {
       if (value === null) window[this.#area].removeItem(`ranq.1.${key}`);
