@@ -74,6 +74,16 @@ func (c *Client) itemIDs(ctx context.Context, view jobstore.View, replies []jobs
 		}
 	}
 	for indexes := range slices.Chunk(slices.Collect(maps.Keys(names)), 500) {
+		if view.Settings.HideIDs && !c.forJudges {
+			rows, err := c.store.Rows(ctx, view.Submission, indexes)
+			if err != nil {
+				return nil, err
+			}
+			for i, row := range rows {
+				names[indexes[i]] = row.ID
+			}
+			continue
+		}
 		items, err := c.store.Items(ctx, view.Submission, indexes)
 		if err != nil {
 			return nil, err

@@ -28,6 +28,7 @@ func (s Spec) draft() (jobstore.Draft, error) {
 		Settings: jobstore.Settings{
 			Criterion: s.Criterion, Items: len(s.Items), Top: s.Top, Algorithm: cmp.Or(s.Algorithm, string(algo.Auto)),
 			Parallel: cmp.Or(s.Parallel, DefaultParallel), BothOrders: s.BothOrders, Seed: s.Seed, Metadata: s.Metadata,
+			HideIDs: s.hidesIDs(),
 		},
 	}
 	if err := cmp.Or(ids.CheckName("id", draft.Job), ids.CheckName("oracle", draft.Oracle)); err != nil {
@@ -41,6 +42,12 @@ func (s Spec) draft() (jobstore.Draft, error) {
 		return draft, err
 	}
 	if draft.Items, err = s.encodeItems(); err != nil {
+		return draft, err
+	}
+	if draft.Settings.Columns, err = s.storedColumns(); err != nil {
+		return draft, err
+	}
+	if draft.Rows, err = s.encodeRows(draft.Settings); err != nil {
 		return draft, err
 	}
 	if draft.Known, err = s.resolve(indexes); err != nil {
@@ -123,9 +130,13 @@ func (s Spec) indexItems() (map[string]int, error) {
 func (s Spec) encodeItems() ([][]byte, error) {
 	encoded := make([][]byte, len(s.Items))
 	total, largest, second := 0, 0, -1
-	for i, item := range s.Items {
-		if size := itemSize(item); size > MaxItemBytes {
-			return nil, errorOf(ErrTooLarge, "items[%d] (%.80q) has %d bytes; the most is %d", i, item.ID, size, MaxItemBytes)
+	items := s.Items
+	if s.hidesIDs() {
+		items = jobstore.Aliased(items)
+	}
+	for i, item := range items {
+		if size := itemSize(s.Items[i]); size > MaxItemBytes {
+			return nil, errorOf(ErrTooLarge, "items[%d] (%.80q) has %d bytes; the most is %d", i, s.Items[i].ID, size, MaxItemBytes)
 		}
 		if item.Text == "" && item.Image == "" && len(item.Fields) == 0 {
 			item.Text = item.ID
@@ -177,11 +188,11 @@ func itemSize(item Item) int {
 }
 
 // compactJSON leaves <, > and & as they are: escaping would make markup six times as long.
-func compactJSON(item Item) []byte {
+func compactJSON[T Item | jobstore.Row](value T) []byte {
 	var buffer bytes.Buffer
 	encoder := json.NewEncoder(&buffer)
 	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(item) // Strings cannot fail.
+	_ = encoder.Encode(value) // Strings cannot fail.
 	return bytes.TrimSuffix(buffer.Bytes(), []byte("\n"))
 }
 
@@ -214,6 +225,13 @@ func digest(draft jobstore.Draft) string {
 		_, _ = fmt.Fprintf(hash, "\n%q", draft.Webhook)
 		for _, key := range slices.Sorted(maps.Keys(settings.Metadata)) {
 			_, _ = fmt.Fprintf(hash, " %x=%x", key, settings.Metadata[key])
+		}
+	}
+	// A table that hides nothing only repeats the items. Leaving it out keeps a file's digest as the first release made it.
+	if settings.HideIDs || slices.ContainsFunc(settings.Columns, func(column jobstore.Column) bool { return column.Hidden }) {
+		_ = json.NewEncoder(hash).Encode(settings.Columns) // Strings cannot fail.
+		for _, row := range draft.Rows {
+			hash.Write(row)
 		}
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:16])

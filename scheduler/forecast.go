@@ -61,8 +61,14 @@ func (s Spec) RankKnown() (Status, error) {
 		view.Settled = findings.Ranked
 	}
 	items := make([]Item, len(view.Ranking))
+	rows := make([]jobstore.Row, len(view.Ranking))
 	for i, place := range view.Ranking {
-		items[i] = s.Items[place.Item]
+		items[i], rows[i].ID = s.Items[place.Item], s.Items[place.Item].ID
+		if s.Table != nil {
+			rows[i].Cells = s.Table.Rows[place.Item]
+		}
 	}
-	return withRanking(view, items), nil
+	status := withRanking(view, items)
+	status.addRows(settings, rows, false)
+	return status, nil
 }

@@ -69,7 +69,15 @@ func (c *Client) rankedStatus(ctx context.Context, view jobstore.View) (Status, 
 	if err != nil {
 		return Status{}, err
 	}
-	return c.named(withRanking(view, items)), nil
+	status := withRanking(view, items)
+	if view.Settings.HasRows() {
+		rows, err := c.store.Rows(ctx, view.Submission, indexes)
+		if err != nil {
+			return Status{}, err
+		}
+		status.addRows(view.Settings, rows, c.forJudges)
+	}
+	return c.named(status), nil
 }
 
 // withRanking returns a job's whole status. items runs beside the view's ranking.

@@ -18,7 +18,8 @@ const (
 	// MaxQuestionBytes bounds the criterion and the two largest items together,
 	// so that every question fits a NATS message of the default size.
 	MaxQuestionBytes = jobstate.MaxQuestionBytes
-	MaxJobBytes      = 320 << 20
+	// MaxJobBytes bounds the items, and apart from them the Table.
+	MaxJobBytes = 320 << 20
 	// MaxListSize is the most items in one question.
 	MaxListSize = 50
 	// MaxMetadataBytes bounds the keys and values of Metadata together, before encoding.
@@ -45,6 +46,10 @@ type Spec struct {
 	Oracle string `json:"oracle,omitempty"`
 	// Items need ids that differ. One with no text, image or fields is shown as its id.
 	Items []Item `json:"items"`
+	// Table is the user's table, which the ranking gives back. No question holds any of it.
+	Table *Table `json:"item_table,omitempty"`
+	// HideIDs gives judges an alias in place of each item's id.
+	HideIDs bool `json:"hide_ids,omitempty"`
 	// Known are comparisons that need not be asked.
 	Known []Comparison `json:"known,omitempty"`
 	// PriorAnswers are earlier answers of this job's judge, oldest first. Unlike

@@ -122,7 +122,9 @@ type Status struct {
 	Ranking []Ranked `json:"ranking"`
 	// Provisional is a running robust job's recent order, with its rank intervals.
 	Provisional []Ranked `json:"provisional,omitempty"`
-	Stats       Stats    `json:"stats"`
+	// Columns are those of the spec's Table. They come with the ranking, whose Cells run beside them.
+	Columns []Column `json:"columns,omitempty"`
+	Stats   Stats    `json:"stats"`
 	// Judges holds the named judges that robust has weighed, or the busiest of them.
 	Judges []JudgeStats `json:"judges,omitempty"`
 	// Metadata is the spec's.
@@ -143,6 +145,8 @@ type Ranked struct {
 	Text   string            `json:"text"`
 	Image  string            `json:"image,omitempty"`
 	Fields map[string]string `json:"fields,omitempty"`
+	// Cells is the item's row of the spec's Table.
+	Cells []string `json:"cells,omitempty"`
 	// Unsettled marks a rank that is only the best guess so far.
 	Unsettled bool `json:"unsettled,omitempty"`
 	// Tied says that the judge called the item equal to the one above.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/ranq/ranq/algo"
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/files/escape"
 	"github.com/ranq/ranq/internal/files/output"
 	"github.com/ranq/ranq/internal/judges"
@@ -28,6 +29,9 @@ func (e *estimator) sampleQuestion(size int) (string, error) {
 		return "", nil
 	}
 	items := slices.Clone(spec.Items[:size])
+	if spec.HideIDs {
+		items = jobstore.Aliased(items)
+	}
 	for i := range items {
 		items[i].Hint = nil
 	}

@@ -25,7 +25,7 @@ func groupedJob(job listedJob, whole scheduler.Spec, known []input.Comparison) (
 		return job, err
 	}
 	for at, known := range job.list.KnownByGroup(known) {
-		spec := specOfList(whole, job.list.Groups[at], known)
+		spec := job.list.Groups[at].Spec(whole, known)
 		spec.Criterion = criteria[at]
 		job.groups = append(job.groups, spec)
 	}

@@ -124,7 +124,8 @@ func (f submitFlags) override(spec *scheduler.Spec) (err error) {
 		"list-size": func() { spec.ListSize = f.spec.ListSize }, "hint-order": func() { spec.HintOrder = f.spec.HintOrder },
 		"max-cost": func() { spec.MaxCost = f.spec.MaxCost }, "max-tokens": func() { spec.MaxTokens = f.spec.MaxTokens },
 		"metadata": func() { spec.Metadata = f.spec.Metadata }, "webhook": func() { spec.Webhook = f.spec.Webhook },
-		"wait": func() {}, "format": func() {}, "tiers": func() {},
+		"hide-ids": func() { spec.HideIDs = f.input.HideIDs },
+		"wait":     func() {}, "format": func() {}, "tiers": func() {},
 	}
 	var misplaced []string
 	f.set.Visit(func(flag *pflag.Flag) {

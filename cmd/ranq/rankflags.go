@@ -71,6 +71,9 @@ func (a *app) readJudged(path string, flags rankFlags, choice judges.Choice) (li
 	if err != nil {
 		return job, err
 	}
+	if a.config.Shared() || choice.Kind == judges.Web {
+		job.keepTable()
+	}
 	if job.groups != nil {
 		rankrun.ShareWindow(job.spec, job.groups, choice)
 	}

@@ -72,8 +72,19 @@ func (a *app) jobOf(source input.Source, path string, flags jobFlags, judgedColu
 	if job.list.Groups != nil {
 		return groupedJob(job, flags.spec, known)
 	}
-	job.spec = specOfList(flags.spec, job.list, known)
+	job.spec = job.list.Spec(flags.spec, known)
 	return job, nil
+}
+
+// keepTable has the job, or each of its groups, store the user's table. That is for
+// results that are read from the server; the command's own has the file at hand.
+func (j *listedJob) keepTable() {
+	if j.groups == nil {
+		j.spec.Table = j.list.Table()
+	}
+	for at := range j.groups {
+		j.groups[at].Table = j.list.Groups[at].Table()
+	}
 }
 
 // sayWhatIsSeen tells, before anything is spent, what the judge is shown.
@@ -105,15 +116,6 @@ func (j listedJob) checkFormat(format output.Format) (err error) {
 		err = cmp.Or(err, output.CheckRunID(group.Group))
 	}
 	return usage(err)
-}
-
-// specOfList completes the flags' spec with a list's items, and what is known of them.
-func specOfList(spec scheduler.Spec, list *input.List, known []input.Comparison) scheduler.Spec {
-	spec.Items = list.Items
-	for _, c := range known {
-		spec.Known = append(spec.Known, scheduler.Comparison{Winner: list.Items[c.Winner].ID, Loser: list.Items[c.Loser].ID, Tie: c.Tie, Judge: list.JudgeOf(c)})
-	}
-	return spec
 }
 
 // readKnown reads --known and --known-order. If the items' own file, at path,
@@ -159,6 +161,7 @@ func (a *app) readSubmission(path string, flags submitFlags) (listedJob, error) 
 		job, err := a.jobOf(source, path, flags.jobFlags, "")
 		if err == nil {
 			a.sayWhatIsSeen(job)
+			job.keepTable()
 		}
 		return job, err
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -34,13 +35,13 @@ type Draft struct {
 	Limits
 	Deadline time.Time
 	Settings Settings
-	// Items holds each item's JSON.
-	Items [][]byte
-	Known Known
+	// Items holds each item's JSON, and Rows that of each Row, if the job has any.
+	Items, Rows [][]byte
+	Known       Known
 }
 
 func (d Draft) format() int {
-	if d.Settings.ListSize > 0 || d.Capped() || len(d.Known.Lists)+len(d.Known.Hints) > 0 || d.Owner != "" || d.Webhook != "" {
+	if d.Settings.ListSize > 0 || d.Capped() || len(d.Known.Lists)+len(d.Known.Hints) > 0 || d.Owner != "" || d.Webhook != "" || d.Settings.HideIDs {
 		return SecondFormat
 	}
 	return FirstFormat
@@ -82,7 +83,7 @@ func (s *Store) Create(ctx context.Context, draft Draft) (err error) {
 			s.redis.Unlink(context.WithoutCancel(ctx), staged) // It expires if this fails too.
 		}
 	}()
-	if err := s.stage(ctx, staged, draft.Items); err != nil {
+	if err := s.stage(ctx, staged, draft.Items, draft.Rows); err != nil {
 		return err
 	}
 	// On Cluster the index and the job cannot be one write. The index goes
@@ -124,13 +125,17 @@ func (s *Store) Create(ctx context.Context, draft Draft) (err error) {
 	return nil
 }
 
-// stage writes the items under a key that expires, a chunk at a time.
-func (s *Store) stage(ctx context.Context, key string, items [][]byte) error {
+// stage writes the items and any rows under a key that expires, a chunk at a time.
+func (s *Store) stage(ctx context.Context, key string, items, rows [][]byte) error {
 	for next := 0; next < len(items); {
 		var chunk []any
 		for size := 0; next < len(items) && size < chunkBytes && len(chunk) < 2*chunkItems; next++ {
 			chunk = append(chunk, next, items[next])
 			size += len(items[next])
+			if rows != nil {
+				chunk = append(chunk, rowPrefix+strconv.Itoa(next), rows[next])
+				size += len(rows[next])
+			}
 		}
 		pipe := s.redis.Pipeline()
 		pipe.HSet(ctx, key, chunk...)
@@ -142,8 +147,8 @@ func (s *Store) stage(ctx context.Context, key string, items [][]byte) error {
 	// A failover between two chunks can drop the earlier ones.
 	if count, err := s.redis.HLen(ctx, key).Result(); err != nil {
 		return fmt.Errorf("redis: %w", err)
-	} else if int(count) != len(items) {
-		return fmt.Errorf("redis kept %d of %d items; submit the job again", count, len(items))
+	} else if int(count) != len(items)+len(rows) {
+		return fmt.Errorf("redis kept %d of %d items and rows; submit the job again", count, len(items)+len(rows))
 	}
 	return nil
 }

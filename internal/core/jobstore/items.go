@@ -13,14 +13,14 @@ import (
 	"github.com/ranq/ranq/oracle"
 )
 
-// rawItems reads the JSON of the items with the given indexes.
-func (s *Store) rawItems(ctx context.Context, submission ids.Submission, indexes []int) ([]string, error) {
+// rawItems reads the JSON that the hash of items has under a prefix and each of the indexes.
+func (s *Store) rawItems(ctx context.Context, submission ids.Submission, prefix string, indexes []int) ([]string, error) {
 	items := make([]string, 0, len(indexes))
 	for len(items) < len(indexes) {
 		chunk := indexes[len(items):min(len(items)+chunkItems, len(indexes))]
 		names := make([]string, len(chunk))
 		for i, index := range chunk {
-			names[i] = strconv.Itoa(index)
+			names[i] = prefix + strconv.Itoa(index)
 		}
 		pipe := s.redis.Pipeline()
 		values := pipe.HMGet(ctx, s.key(submission.Job, partItems), names...)
@@ -42,13 +42,17 @@ func (s *Store) rawItems(ctx context.Context, submission ids.Submission, indexes
 	return items, nil
 }
 
-// Items reads the items with the given indexes.
+// Items reads the items with the given indexes, as judges may see them.
 func (s *Store) Items(ctx context.Context, submission ids.Submission, indexes []int) ([]oracle.Item, error) {
-	raw, err := s.rawItems(ctx, submission, indexes)
+	return readEach[oracle.Item](ctx, s, submission, "", indexes)
+}
+
+func readEach[T oracle.Item | Row](ctx context.Context, s *Store, submission ids.Submission, prefix string, indexes []int) ([]T, error) {
+	raw, err := s.rawItems(ctx, submission, prefix, indexes)
 	if err != nil {
 		return nil, err
 	}
-	items := make([]oracle.Item, len(raw))
+	items := make([]T, len(raw))
 	for i, text := range raw {
 		if err := json.Unmarshal([]byte(text), &items[i]); err != nil {
 			return nil, fmt.Errorf("%w: item %d: %w", ErrDamaged, indexes[i], err)

@@ -30,6 +30,10 @@ type Settings struct {
 	Notice     string `json:"notice,omitempty"`
 	// Metadata is the caller's own, and only handed back.
 	Metadata map[string]string `json:"metadata,omitempty"`
+	// Columns are those of the user's table, in order, if the job keeps one.
+	Columns []Column `json:"columns,omitempty"`
+	// HideIDs says that the stored items have aliases for ids.
+	HideIDs bool `json:"hide_ids,omitempty"`
 }
 
 // View is a job as its users see it, at one moment.

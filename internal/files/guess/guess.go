@@ -36,6 +36,8 @@ type Options struct {
 	GroupColumn string
 	// Show, if set, names all the columns that the judge sees, in order.
 	Show []string
+	// HideIDs keeps the items' ids, or a folder's file names, from the judge.
+	HideIDs bool
 	// NoHeader says that the first row of the items is an item.
 	NoHeader bool
 	// Format is that of the items, by one of FormatNames. Other files are told by their content.

@@ -52,6 +52,9 @@ func isResult(t *table.Table, all []table.Row) bool {
 // addedColumns returns the ranks and scores in a result; -1 stands for a missing column.
 func addedColumns(t *table.Table) []int {
 	added := []int{slices.Index(t.Columns, table.Unsettled)}
+	if t.Kind == table.Records { // A status from the API has each whole row, with its hidden columns.
+		added = append(added, slices.Index(t.Columns, "cells"))
+	}
 	// Each ranking of a result puts another rank in front.
 	rankings := 0
 	for ; rankings < len(t.Columns) && formerName(t.Columns[rankings]) == table.Rank; rankings++ {

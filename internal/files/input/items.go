@@ -33,7 +33,8 @@ func (s Source) Items(options Options) (*List, error) {
 		if options.HintColumn != "" || options.GroupColumn != "" || options.Show != nil {
 			return nil, fmt.Errorf("%s: a folder has no columns for --hint-column, --group-column or --show", s.Name)
 		}
-		return readFolder(s.Name, options)
+		list, err := readFolder(s.Name, options)
+		return withoutFileNames(list, options), err
 	}
 	t, err := s.itemTable(options)
 	if err != nil {
@@ -56,6 +57,20 @@ func (s Source) Items(options Options) (*List, error) {
 		return nil, err
 	}
 	return list, nil
+}
+
+// withoutFileNames takes the names off a folder's images, if ids are to be hidden.
+func withoutFileNames(list *List, options Options) *List {
+	if list == nil || !options.HideIDs {
+		return list
+	}
+	list.HideIDs, list.Sees = true, list.Sees+", and not its name"
+	for at, item := range list.Items {
+		if item.Image != "" {
+			list.Items[at].Text = ""
+		}
+	}
+	return list
 }
 
 func (s Source) itemTable(options Options) (*table.Table, error) {

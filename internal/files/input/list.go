@@ -41,6 +41,8 @@ type List struct {
 	Semicolons bool
 	// Sees says in one line what a judge sees of each item.
 	Sees string
+	// HideIDs says that a judge must get an alias for each id, which is in no text either.
+	HideIDs bool
 	// FromComparisons marks the items named in a file of comparisons, which Known then holds.
 	FromComparisons bool
 	Known           []Comparison
@@ -57,7 +59,7 @@ type List struct {
 	idColumn, textColumn, groupColumn int
 	groupName                         string
 	groupSeen                         bool // a model sees the group in each item's text
-	outdated                          []int
+	outdated, hidden                  []int
 
 	rows    []table.Row    // one for each item
 	index   map[string]int // by table.IDKey; an id that groups share finds the last
@@ -104,7 +106,7 @@ func (l *List) Original() *table.Original {
 		return nil
 	}
 	return &table.Original{
-		Columns: l.Columns, IDColumn: l.idColumn, TextColumn: l.textColumn, GroupColumn: l.groupColumn, Outdated: l.outdated,
+		Columns: l.Columns, IDColumn: l.idColumn, TextColumn: l.textColumn, GroupColumn: l.groupColumn, Outdated: l.outdated, Hidden: l.hidden,
 		GroupName: l.groupName, Group: l.Group,
 		CellsOf: func(id string) ([]table.Cell, bool) {
 			item, found := l.Index(id)

@@ -18,6 +18,7 @@ type itemMaker struct {
 	folded        []string // the headers
 	loadImage     func(string) ([]byte, error)
 	imageRequired bool
+	hideIDs       bool
 }
 
 func newItemMaker(t *table.Table, roles guess.ItemRoles, image func(string) ([]byte, error), options Options) itemMaker {
@@ -92,6 +93,8 @@ func (m itemMaker) isField(cell table.Cell, item oracle.Item) bool {
 // describe makes a text of labelled fields, one a line. A name alone needs no label.
 func (m itemMaker) describe(id string, cells []table.Cell) string {
 	switch {
+	case len(cells) == 0 && m.hideIDs:
+		return ""
 	case len(cells) == 0:
 		return id
 	case len(cells) == 1 && (cells[0].Column == m.ID || cells[0].Text == id || strings.HasPrefix(id, cells[0].Text+markSign)):
@@ -130,6 +133,31 @@ func (m itemMaker) inText() (columns []int) {
 
 func (m itemMaker) isLabelled(column int) bool {
 	return m.Labels[column] != "" && column != m.Hidden && (column != m.ID || m.folded[column] != "id")
+}
+
+// needsAliases reports whether the ids would give away what the user chose to hide: they are the
+// values of a column that is not shown, or marked with a digest of whole rows. --show alone leaves
+// a column named id to the judge, as programs look items up by it.
+func (m itemMaker) needsAliases(options Options, marked bool) bool {
+	if marked {
+		return options.HideIDs || options.Show != nil
+	}
+	return !m.shows(m.ID) && (options.HideIDs || options.Show != nil && m.folded[m.ID] != "id")
+}
+
+// shows reports whether a column is in an item's text, image or fields.
+func (m itemMaker) shows(column int) bool {
+	return column == m.Image || slices.Contains(m.Show, column) || m.Show == nil && m.isLabelled(column)
+}
+
+// hiddenColumns lists the columns that are in no part of an item.
+func (m itemMaker) hiddenColumns() (hidden []int) {
+	for column := range m.Labels {
+		if !m.shows(column) && (column != m.ID || m.hideIDs) {
+			hidden = append(hidden, column)
+		}
+	}
+	return hidden
 }
 
 // sees says what a judge sees of the rows, of which one is given, and what it does not.

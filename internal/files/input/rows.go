@@ -35,6 +35,8 @@ func (l *List) fillFromRows(t *table.Table, image func(string) ([]byte, error), 
 		l.idColumn = roles.ID
 	}
 	maker := newItemMaker(t, roles, image, options)
+	maker.hideIDs = maker.needsAliases(options, marked)
+	l.HideIDs, l.hidden = maker.hideIDs, maker.hiddenColumns()
 	l.Sees, l.groupSeen = maker.sees(all[0]), slices.Contains(maker.inText(), roles.Group)
 	if roles.Group < 0 {
 		l.Items, l.rows, l.index = make([]oracle.Item, 0, len(all)), make([]table.Row, 0, len(all)), make(map[string]int, len(all))

@@ -51,7 +51,7 @@ func ReadUploads(uploads []Upload, options Options) (list *List, notices []strin
 		}
 	}
 	list, err = folder.finish()
-	return list, notices, err
+	return withoutFileNames(list, options), notices, err
 }
 
 // namesAny reports whether a file is a workbook, or has the name of one of the images in its text.

@@ -3,6 +3,7 @@ package journal
 import (
 	"slices"
 
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/scheduler"
 )
 
@@ -70,6 +71,10 @@ func (e entry) subjects() (subjects []string) {
 
 func (j *Journal) newView(spec scheduler.Spec, scope string) *View {
 	v := &View{journal: j, scope: scope, spec: spec, indexes: make(map[Sum]int, len(spec.Items)), history: newHistory(), lists: newHistory()}
+	v.judged = spec.Items
+	if spec.HideIDs {
+		v.judged = jobstore.Aliased(spec.Items)
+	}
 	for i, item := range spec.Items {
 		v.sums = append(v.sums, SumOf(item))
 		v.indexes[v.sums[i]] = i

@@ -102,7 +102,14 @@ func (v *View) Reply(answer Answer) oracle.ListAnswer {
 		ID: answer.Question, Winner: answer.Winner, Judge: answer.Judge, Reason: answer.Reason, Usage: answer.Usage,
 	}}
 	if answer.Order != nil {
-		reply.Order = v.present(answer.ranked())
+		for _, sum := range answer.ranked() {
+			if index, ok := v.indexes[sum]; ok {
+				reply.Order = append(reply.Order, v.Judged()[index].ID)
+			}
+		}
 	}
 	return reply
 }
+
+// Judged returns the spec's items under the ids by which judges know them.
+func (v *View) Judged() []oracle.Item { return v.judged }

@@ -21,6 +21,7 @@ type View struct {
 	command, budgeted string
 	sums              []Sum
 	indexes           map[Sum]int
+	judged            []oracle.Item
 
 	mutex sync.Mutex
 	// history is the main file's, which also has all retractions, starts and results.

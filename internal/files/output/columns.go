@@ -105,7 +105,7 @@ func (r ranking) appendUsers(columns []column) []column {
 		}
 		// An id column spelled "ID" can stand beside "id", as they agree.
 		if table.FindColumn(reserved, name) >= 0 && (at != r.idAt || table.Fold(name) != "id") {
-			user.name = freeName(table.OriginalPrefix, table.OriginalPrefix+name, append(namesOf(columns), r.names...))
+			user.name = table.FreeName(table.OriginalPrefix, table.OriginalPrefix+name, append(namesOf(columns), r.names...))
 		}
 		columns = append(columns, user)
 	}
@@ -114,14 +114,7 @@ func (r ranking) appendUsers(columns []column) []column {
 
 // appendFree adds one of ranq's columns, which gives way to the user's.
 func appendFree(columns []column, name string, own func(entry) table.Cell) []column {
-	return append(columns, column{name: freeName(table.OwnPrefix, name, namesOf(columns)), own: own})
-}
-
-func freeName(prefix, name string, taken []string) string {
-	for table.FindColumn(taken, name) >= 0 {
-		name = prefix + name
-	}
-	return name
+	return append(columns, column{name: table.FreeName(table.OwnPrefix, name, namesOf(columns)), own: own})
 }
 
 func namesOf(columns []column) []string {

@@ -59,7 +59,8 @@ type Source interface {
 // Job is a job's status, and where its items came from.
 type Job struct {
 	Status scheduler.Status
-	// Source gives back the user's columns. Without one, each entry has its id, text and fields.
+	// Source gives back the user's columns. Without one they are those that the job has kept,
+	// or else each entry has its id, text and fields.
 	Source Source
 }
 
@@ -80,6 +81,12 @@ func Write(w io.Writer, format Format, status scheduler.Status, source Source) e
 
 // Write writes the result, best first. A closed pipe is not an error.
 func (r Result) Write(w io.Writer, format Format) error {
+	if format == JSON || format == JSONL {
+		r.Status, r.Groups = withCellsAsFields(r.Status), slices.Clone(r.Groups)
+		for at, group := range r.Groups {
+			r.Groups[at].Status = withCellsAsFields(group.Status)
+		}
+	}
 	ranking := newRanking(r)
 	return buffered(w, func(out *bufio.Writer) error {
 		switch format {

@@ -43,16 +43,11 @@ func newRanking(result Result) ranking {
 		jobs = []Job{result.Job}
 	}
 	for _, job := range jobs {
-		if job.Source != nil {
-			r.original = job.Source.Original()
-		}
+		r.original = job.original()
 		r.add(job.Status.Ranking, r.original)
 	}
 	if r.hasColumns() {
-		r.names, r.idAt, r.textAt, r.groupAt = slices.Clone(r.original.Columns), r.original.IDColumn, r.original.TextColumn, r.original.GroupColumn
-		for _, at := range r.original.Outdated {
-			r.names[at] = freeName(table.OwnPrefix, table.OwnPrefix+"earlier_"+r.names[at], r.names)
-		}
+		r.names, r.idAt, r.textAt, r.groupAt = r.original.Names(), r.original.IDColumn, r.original.TextColumn, r.original.GroupColumn
 	}
 	if r.original == nil {
 		names := map[string]bool{}
@@ -69,6 +64,7 @@ func newRanking(result Result) ranking {
 // add appends one job's entries. Tiers have equal shares of them, but a tie is never parted.
 func (r *ranking) add(ranked []scheduler.Ranked, from *table.Original) {
 	for place, item := range ranked {
+		item.Cells = nil // The formats write them under their columns' names.
 		e := entry{Ranked: item, from: from, place: place, of: len(ranked), sharedRank: item.Rank}
 		if r.tiers > 0 {
 			e.tier = 1 + place*min(r.tiers, e.of)/e.of

@@ -1,5 +1,7 @@
 package table
 
+import "slices"
+
 // The columns that ranq adds to a result, by which it also knows one.
 const (
 	Rank      = "rank"
@@ -37,6 +39,25 @@ type Original struct {
 	// Outdated lists the columns in which an earlier result has its ties, tiers
 	// and safe places. They are untrue of any other order.
 	Outdated []int
+	// Hidden lists the columns that no judge sees.
+	Hidden []int
 	// CellsOf returns the row of the item with an id.
 	CellsOf func(id string) (cells []Cell, found bool)
+}
+
+// Names returns the headers under which a result has the user's columns.
+func (o *Original) Names() []string {
+	names := slices.Clone(o.Columns)
+	for _, at := range o.Outdated {
+		names[at] = FreeName(OwnPrefix, OwnPrefix+"earlier_"+names[at], names)
+	}
+	return names
+}
+
+// FreeName puts a prefix before a name until none of the taken ones is like it.
+func FreeName(prefix, name string, taken []string) string {
+	for FindColumn(taken, name) >= 0 {
+		name = prefix + name
+	}
+	return name
 }

@@ -43,7 +43,7 @@ func (s *server) watch(ctx context.Context, job *jobPath) (*huma.StreamResponse,
 	changes := make(chan change)
 	go func() {
 		defer close(changes)
-		for status, err := range s.jobs(ctx).Watch(watching, job.ID) {
+		for status, err := range s.results(ctx).Watch(watching, job.ID) {
 			if watching.Err() != nil {
 				return
 			}

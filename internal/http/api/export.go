@@ -14,7 +14,7 @@ func (s *server) addExportRoutes() {
 		pattern: "GET /v1/jobs/{id}/ranking.csv", id: "downloadRanking", summary: "Download a job's ranking", allow: submitters | readers | viewers,
 		responses: textResponse("text/csv", "The ranking, best first"),
 	}, func(ctx context.Context, job *jobPath) (*huma.StreamResponse, error) {
-		status, err := s.jobs(ctx).Get(ctx, job.ID)
+		status, err := s.results(ctx).Get(ctx, job.ID)
 		return download(job.ID+"-ranking.csv", func(w io.Writer) error { return output.Write(w, output.CSV, status, nil) }), err
 	})
 	add(s, route{

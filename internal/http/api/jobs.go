@@ -67,7 +67,7 @@ func (s *server) addJobRoutes() {
 	})
 	add(s, route{pattern: "GET /v1/jobs/{id}", id: "getJob", summary: "Read a job's status and ranking", allow: submitters | readers | viewers},
 		func(ctx context.Context, job *jobPath) (*reply[scheduler.Status], error) {
-			return replyWith(s.jobs(ctx).Get(ctx, job.ID))
+			return replyWith(s.results(ctx).Get(ctx, job.ID))
 		})
 	add(s, route{pattern: "GET /v1/jobs/{id}/answers", id: "getAnswers", summary: "Read a job's audit trail, oldest first", allow: submitters | readers},
 		func(ctx context.Context, job *jobPath) (*reply[Trail], error) {
@@ -121,6 +121,14 @@ func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
 		err = s.admit(ctx, spec.ID, submit)
 	}
 	return &submitted{"/v1/jobs/" + status.ID, status}, err
+}
+
+// results returns the client through which the caller reads rankings. A link sees only what judges may.
+func (s *server) results(ctx context.Context) *scheduler.Client {
+	if role := exchangeOf(ctx).Role; role == keys.Judge || exchangeOf(ctx).IsLink() {
+		return s.jobs(ctx).ForJudges()
+	}
+	return s.jobs(ctx)
 }
 
 // record reads one of the caller's jobs.

@@ -60,6 +60,7 @@ func relaxSchemas(document *huma.OpenAPI) {
 	// A later release may add to any response, and a judge may add to its usage.
 	strict := map[string]bool{
 		"Spec": true, "Item": true, "Comparison": true, "Retraction": true, "ResumeOptions": true, "LinkRequest": true, "JobLinkRequest": true, "KeySpec": true,
+		"Table": true,
 	}
 	for name, schema := range schemas.Map() {
 		if !strict[name] {
