@@ -59,7 +59,7 @@ func TestEveryExactPlannerRanksThroughTwoWorkers(t *testing.T) {
 	t.Parallel()
 	system, judge := testkit.NewSystem(t), &witness{}
 	system.Worker(worker.Options{})
-	system.Worker(worker.Options{CacheItems: 1}) // This one starts from Redis nearly every time.
+	system.Worker(worker.Options{CacheItems: 1, Concurrency: 1}) // This one starts from Redis nearly every time.
 	system.Judge("default", judge.Judge)
 	counts := map[string]int{}
 	for _, algorithm := range exactAlgorithms() {

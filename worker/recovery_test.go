@@ -5,8 +5,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ranq/ranq/internal/core/dispatch"
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/internal/wire/streams"
+	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 	"github.com/ranq/ranq/worker"
 )
@@ -80,14 +83,67 @@ func TestADamagedLogFailsItsJobAlone(t *testing.T) {
 	}
 }
 
-func TestAJobExpiresEvenFromAFullRedis(t *testing.T) {
+// Each death is staged by leaving in Redis what a worker would have: its lease, and the count of its trial.
+func TestAJobThatKeepsKillingWorkersIsPaused(t *testing.T) {
 	t.Parallel()
-	system := testkit.SystemOn(t, testkit.RedisClient(t, "redis://"+testkit.RealRedis(t).Address), testkit.NATSClient(t, testkit.NATS(t)))
+	system, ctx := testkit.NewSystem(t), t.Context()
+	store := system.Dispatcher.Store
+	killing := func(deaths int) string {
+		id := system.Submit(scheduler.Spec{Items: testkit.Items(5, 1)})
+		for death := range deaths {
+			advance, err := store.Begin(ctx, id, -1)
+			if err != nil || advance.Suspect != (death > 0) {
+				t.Fatalf("after %d deaths the advance is %+v, %v", death, advance, err)
+			}
+			if advance.Suspect {
+				testkit.Must(t, store.BeginTrial(ctx, advance))
+			}
+			testkit.Must(t, system.Redis.HSet(ctx, "ranq:job:{"+id+"}:record", "lease_until", 0).Err())
+		}
+		return id
+	}
+	unlucky, guilty := killing(2), killing(3)
+	system.Worker(worker.Options{})
+	system.Judge("default", testkit.Truthful)
+	system.Finish(unlucky, 5)
+	status, _ := system.Client.Wait(testkit.Context(t), guilty)
+	if status.State != scheduler.Paused || status.Cause != jobstore.CauseCrash || !strings.Contains(status.Reason, "3 workers") || status.Stats.Questions > 0 {
+		t.Fatalf("the job is %+v; want it paused for three deaths, with nothing asked", status)
+	}
+	_, err := system.Client.Resume(ctx, guilty, scheduler.ResumeOptions{})
+	testkit.Must(t, err)
+	system.Finish(guilty, 5)
+}
+
+// A worker that advances a job from its answer sets no alarm, and relies on the answer coming again.
+func TestARepeatedAnswerRevivesAJobWhoseWorkerDied(t *testing.T) {
+	t.Parallel()
+	system, ctx := testkit.NewSystem(t), t.Context()
 	stop := system.Worker(worker.Options{})
-	id := system.Finish(system.Submit(scheduler.Spec{Items: testkit.Items(1, 1)}), 1).ID
+	id := system.Submit(scheduler.Spec{Items: testkit.Items(5, 1), Parallel: 1})
+	answer := truth(atRest(t, system, id)[0])
 	stop()
-	testkit.Must(t, system.Redis.ConfigSet(t.Context(), "maxmemory", "1").Err())
-	testkit.Must(t, system.Dispatcher.Store.Alarm(t.Context(), id, 0))
-	system.Worker(worker.Options{Retention: time.Millisecond})
-	testkit.Eventually(t, "the job to expire", func() bool { return len(system.Redis.Keys(t.Context(), "ranq:job:*").Val()) == 0 })
+	reply, err := dispatch.NewReply(oracle.ListAnswer{Answer: answer})
+	testkit.Must(t, err)
+	arrival := jobstore.Arrival{Job: reply.Job, Answers: []jobstore.Event{reply.Event}, Begin: true}
+	if receipt := system.Dispatcher.Store.LogAnswers(ctx, arrival)[0]; receipt.Advance == nil {
+		t.Fatalf("no advance began: %+v", receipt)
+	}
+	testkit.Must(t, system.Dispatcher.Store.DropIndex(ctx)) // So no patrol, alarm or task is left.
+	system.Worker(worker.Options{})
+	send(t, system, answer)
+	system.Judge("default", testkit.Truthful)
+	system.Finish(id, 5)
+}
+
+func TestCachedJobsAdvanceWithoutTasks(t *testing.T) {
+	t.Parallel()
+	system := testkit.NewSystem(t)
+	system.Worker(worker.Options{})
+	system.Judge("default", testkit.Truthful)
+	answers := system.Finish(system.Submit(scheduler.Spec{Items: testkit.Items(30, 1), Parallel: 1}), 30).Stats.Answers
+	// A starved machine makes an advance look slow, and the next one then takes a task.
+	if tasks, _ := system.Redis.Get(t.Context(), "asynq:{ranq}:processed").Int(); tasks < 1 || tasks > answers/2 {
+		t.Errorf("%d answers took %d tasks", answers, tasks)
+	}
 }

@@ -24,7 +24,9 @@ func (w *worker) advanceOnTrial(ctx context.Context, t *turn) {
 		return
 	}
 	w.advanceAll(ctx, []*turn{t})
-	t.err = errors.Join(t.err, w.store.EndTrial(context.WithoutCancel(ctx), t.Advance))
+	if !t.saved {
+		t.err = errors.Join(t.err, w.store.EndTrial(context.WithoutCancel(ctx), t.Advance))
+	}
 }
 
 // crashing pauses a job that keeps killing workers, without loading it. Only a resume loads it again.

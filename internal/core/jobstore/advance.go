@@ -60,11 +60,12 @@ type Change struct {
 const luaVersionCheck = `r[1] ~= ARGV[3] or r[2] ~= ARGV[4] or r[4] ~= ARGV[2]`
 
 // ARGV: mark, lease, version, control, wakes seen, state, cause, reason, stats, settled, replace,
-// places, snapshot, its position, event, report, upgrade, then each asked key and the start of its ticket.
+// places, snapshot, its position, event, report, upgrade, the trials as read, then each asked key and the start of its ticket.
 // Returns whether it was saved, and wake().
 var commitScript = jobScript(`
-local r = redis.call('HMGET', record, 'version', 'control', 'committed', 'lease', 'state', 'wakes')
+local r = redis.call('HMGET', record, 'version', 'control', 'committed', 'lease', 'state', 'wakes', 'trials')
 if r[3] == ARGV[2] then return {'ok', '1', wake()} end
+if r[4] == ARGV[2] and r[7] and r[7] ~= ARGV[18] then redis.call('HDEL', record, 'trials') end
 if ` + luaVersionCheck + ` then
   if r[4] == ARGV[2] then redis.call('HSET', record, 'lease', '', 'lease_until', '0') end
   return {'ok', '0', wake()}
@@ -85,10 +86,10 @@ if ARGV[13] ~= '' then
   redis.call('SET', snapshot, ARGV[13])
   redis.call('HSET', record, 'snapshot_at', ARGV[14], 'snapshot_size', #ARGV[13])
 end
-if #ARGV > 17 then
+if #ARGV > 18 then
   append(ARGV[15])
   local due = '"due":' .. (now + ` + millis(PublishGrace) + `) .. '}'
-  for first = 18, #ARGV, 1000 do
+  for first = 19, #ARGV, 1000 do
     local tickets = {}
     for i = first, math.min(first + 999, #ARGV), 2 do
       tickets[#tickets + 1] = ARGV[i]
@@ -134,11 +135,11 @@ func (s *Store) Commit(ctx context.Context, steps ...Step) []Saving {
 
 func (s Step) args() []any {
 	advance, change := &s.Advance, &s.Change
-	args := append(make([]any, 0, 17+2*len(change.Asked)),
+	args := append(make([]any, 0, 18+2*len(change.Asked)),
 		advance.Mark, advance.lease, advance.Version, advance.Control, advance.Wakes,
 		change.State, change.Cause, change.Reason, change.Stats.encode(), change.Settled, change.Replace,
 		formatPlaces(change.Places), change.Snapshot, advance.LogLength,
-		Asking(change.Asked, change.Round).encode(), encodeReport(change.Report), change.Upgrade,
+		Asking(change.Asked, change.Round).encode(), encodeReport(change.Report), change.Upgrade, advance.Trials,
 	)
 	for _, asked := range change.Asked {
 		// The script knows the time, so it ends the ticket.

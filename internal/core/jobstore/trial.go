@@ -14,7 +14,7 @@ func (s *Store) BeginTrial(ctx context.Context, advance Advance) error {
 	return err
 }
 
-// EndTrial clears a job whose worker has lived through its advance.
+// EndTrial clears a job whose advance has failed but not killed its worker. Commit does so for the others.
 func (s *Store) EndTrial(ctx context.Context, advance Advance) error {
 	_, err := s.run(ctx, trialScript, advance.Job, advance.Mark, "")
 	return err

@@ -1,0 +1,53 @@
+package worker
+
+import (
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/ranq/ranq/internal/core/jobstate"
+	"github.com/ranq/ranq/internal/core/jobstore"
+)
+
+func TestLargeJobsInUseStayInTheCache(t *testing.T) {
+	t.Parallel()
+	const limit, concurrency = 2000, 2
+	c := newCache(limit, concurrency)
+	// advance reports whether the job had to be loaded.
+	advance := func(id string, items int) (loaded bool) {
+		job := c.take(id)
+		if job == nil {
+			state, err := jobstate.New(jobstore.Settings{Items: items, Algorithm: "balanced"}, jobstore.Known{}, 0, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			job, loaded = &hotJob{Job: state, id: id}, true
+		}
+		c.put(id, job)
+		return loaded
+	}
+	for round := range 5 {
+		for id, items := range map[string]int{"over the limit": limit + 1, "half of it": limit / 2, "small": 5, "another": 5} {
+			if advance(id, items) && round > 0 {
+				t.Fatalf("%q was loaded again", id)
+			}
+		}
+	}
+	for i := range 100 {
+		advance(strconv.Itoa(i), 5)
+	}
+	if c.large.Len() != 2 || c.small.items != limit/smallParts {
+		t.Errorf("a crowd leaves %d large jobs and %d items of small ones; want 2 and %d", c.large.Len(), c.small.items, limit/smallParts)
+	}
+	advance("a third", limit)
+	if c.large.Len() != concurrency {
+		t.Errorf("%d large jobs stay beyond the limit; want %d", c.large.Len(), concurrency)
+	}
+	for element := c.large.Front(); element != nil; element = element.Next() {
+		held(element).used = time.Now().Add(-2 * largeIdle)
+	}
+	advance("small", 5)
+	if total := c.small.items + c.large.items; total > limit {
+		t.Errorf("idle jobs keep the cache at %d items, over its limit of %d", total, limit)
+	}
+}
