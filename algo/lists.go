@@ -53,7 +53,7 @@ func (p *Planner) arrange(items []int) []int {
 // OpenList is Open for a question of any size. One that is not from 2 to 50
 // different items of the problem is ignored.
 func (p *Planner) OpenList(items []int) {
-	if plan.CheckItems(items, p.items) != nil {
+	if !p.accepts("OpenList", plan.CheckItems(items, p.items)) {
 		return
 	}
 	if len(items) == 2 {
@@ -63,12 +63,12 @@ func (p *Planner) OpenList(items []int) {
 	}
 }
 
-// ApplyList is Apply for a question of any size. A list is ignored if it names
-// an item twice or one that does not exist, or if its Order has fewer than two
-// items or one that was not Shown. Items that the judge keeps leaving out are
+// ApplyList is Apply for a question of any size. A list changes nothing but Err if
+// it names an item twice or one that does not exist, or if its Order has fewer than
+// two items or one that was not Shown. Items that the judge keeps leaving out are
 // asked about in shorter lists.
 func (p *Planner) ApplyList(list List) {
-	if plan.CheckList(list, p.items) != nil {
+	if !p.accepts("ApplyList", plan.CheckList(list, p.items)) {
 		return
 	}
 	if lister, ok := p.inner.(plan.Lister); ok && len(list.Shown) > 2 {

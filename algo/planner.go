@@ -30,6 +30,7 @@ type Planner struct {
 	refusals        *refusal.Tracker
 	// setAsideBefore is the count of the planner from which inner took over.
 	setAsideBefore int
+	err            error
 }
 
 // New returns a planner for the problem, or the error that Choose gives.
@@ -114,21 +115,34 @@ func mix(x uint64) uint64 {
 
 // Open notes that a pair has been asked, so that it is not proposed again. It
 // may be any pair, even one that is open, was never proposed, or has become
-// needless. One that is not two different items of the problem is ignored.
+// needless. One that is not two different items of the problem changes nothing but Err.
 func (p *Planner) Open(pair Pair) {
-	if checkPair(pair.A, pair.B, p.items) == nil {
+	if p.accepts("Open", checkPair(pair.A, pair.B, p.items)) {
 		p.inner.Open(pair)
 	}
 }
 
 // Apply takes an answer about any pair, open or not, and closes that pair. One
-// that is not about two different items of the problem is ignored.
+// that is not about two different items of the problem changes nothing but Err.
 func (p *Planner) Apply(a Answer) {
-	if checkPair(a.Winner, a.Loser, p.items) == nil {
+	if p.accepts("Apply", checkPair(a.Winner, a.Loser, p.items)) {
 		items := []int{a.Winner, a.Loser}
 		p.refusals.Answered(items, items)
 		p.inner.Apply(withValidSide(a))
 	}
+}
+
+// Err returns what was wrong with the first event that the planner could not take, such
+// as an index out of range, or nil. Check it after an answer: one that was not taken
+// leaves its question open. The planner stays usable, and a snapshot does not keep the error.
+func (p *Planner) Err() error { return p.err }
+
+// accepts reports whether an event has passed its check, and keeps the first fault for Err.
+func (p *Planner) accepts(method string, fault error) bool {
+	if fault != nil && p.err == nil {
+		p.err = fmt.Errorf("%s: %w", method, fault)
+	}
+	return fault == nil
 }
 
 // Done reports that nothing more is needed, even if pairs are still open.

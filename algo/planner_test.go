@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -140,6 +141,27 @@ func TestOnlyRobustHasAFit(t *testing.T) {
 	}
 	if fit, ok := p.Fit(); !ok || len(fit.Scores) != 10 || fit.Scores[0].Value <= fit.Scores[9].Value {
 		t.Errorf("got %+v, %v", fit, ok)
+	}
+}
+
+func TestAMalformedEventIsReported(t *testing.T) {
+	for want, event := range map[string]func(*Planner){
+		"Open: ":      func(p *Planner) { p.Open(Pair{B: 7}) },
+		"Apply: ":     func(p *Planner) { p.Apply(verdict(Pair{B: 7}, true)) },
+		"OpenList: ":  func(p *Planner) { p.OpenList([]int{0, 1, 7}) },
+		"ApplyList: ": func(p *Planner) { p.ApplyList(List{Shown: []int{0, 1, 7}, Order: []int{0, 1}}) },
+		"Refuse: ":    func(p *Planner) { p.Refuse([]int{0, 7}) },
+	} {
+		p := mustNew(t, Problem{Items: 3})
+		p.Apply(verdict(Pair{B: 2}, true))
+		if p.Err() != nil {
+			t.Fatalf("a sound answer gave %v", p.Err())
+		}
+		event(p)
+		p.Open(Pair{B: 9})
+		if err := p.Err(); err == nil || !strings.HasPrefix(err.Error(), want) || !strings.Contains(err.Error(), "7") {
+			t.Errorf("Err = %v; want one from %s that names the index 7", err, want)
+		}
 	}
 }
 

@@ -21,7 +21,7 @@ import (
 // After a refusal there may be nothing to propose, though no question is open and
 // the planner is not Done. Order is then the best guess.
 func (p *Planner) Refuse(items []int) {
-	if plan.CheckItems(items, p.items) != nil || p.Done() {
+	if !p.accepts("Refuse", plan.CheckItems(items, p.items)) || p.Done() {
 		return
 	}
 	if len(items) == 2 {

@@ -1,6 +1,8 @@
 package jobstate
 
 import (
+	"fmt"
+
 	"github.com/ranq/ranq/algo"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -30,6 +32,9 @@ func (j *Job) Apply(entry string) error {
 		j.reply(event)
 	case event.Refused:
 		j.tally.Forgiven++
+	}
+	if err := j.planner.Err(); err != nil {
+		return fmt.Errorf("%w: the log has the entry %.60q: %w", jobstore.ErrDamaged, entry, err)
 	}
 	j.tally.Usage = j.tally.Usage.Plus(event.Usage)
 	j.tally.Position++
