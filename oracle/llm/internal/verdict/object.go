@@ -109,7 +109,7 @@ func balancedLength(text string, quote byte) (length int, inString bool) {
 // cutNotes empties an object's other strings, so that nothing they quote is read as its verdict.
 func cutNotes(object string, field *regexp.Regexp) (rest string, notes []note) {
 	var kept strings.Builder
-	end := 0
+	end, late := 0, false
 	for _, at := range stringField().FindAllStringSubmatchIndex(object, -1) {
 		name, value := object[at[2]:at[3]], object[at[4]:at[5]]
 		if field.MatchString(`"` + name + `":`) {
@@ -119,7 +119,8 @@ func cutNotes(object string, field *regexp.Regexp) (rest string, notes []note) {
 		text := value[1 : len(value)-1]
 		_ = json.Unmarshal([]byte(value), &text) // with a bad escape it stays as written
 		kept.WriteString(object[end:at[4]] + `""`)
-		notes, end = append(notes, note{name, text, field.MatchString(kept.String())}), at[4]+len(value)
+		late = late || field.MatchString(object[end:at[4]])
+		notes, end = append(notes, note{name, text, late}), at[4]+len(value)
 	}
 	return kept.String() + object[end:], notes
 }
