@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
+	"github.com/ranq/ranq/internal/wire/streams"
 )
 
 // statusOf returns a job's status without its ranking.
@@ -32,8 +33,8 @@ func statusOf(view jobstore.View) Status {
 	for _, warning := range view.Report.Warnings {
 		status.Warnings = append(status.Warnings, Warning{WarningCode(warning.Code), warning.Message})
 	}
-	if view.Unserved != "" && view.State == jobstore.Running {
-		status.Warnings = append(status.Warnings, Warning{WarningNoJudge, noJudge(view.Unserved, view.Oracle)})
+	if view.State == jobstore.Running {
+		status.Warnings = append(status.Warnings, holdupWarnings(view.Holdup(), view.Oracle)...)
 	}
 	for _, judge := range view.Report.Judges {
 		status.Judges = append(status.Judges, JudgeStats(judge))
@@ -53,8 +54,19 @@ func deliveryOf(view jobstore.View) *Delivery {
 	return &Delivery{State: DeliveryPending}
 }
 
-func noJudge(kind, oracle string) string {
-	if kind == jobstore.KindLists {
+func holdupWarnings(holdup jobstore.Holdup, oracle string) (warnings []Warning) {
+	if holdup.NoJudge != "" {
+		warnings = append(warnings, Warning{WarningNoJudge, noJudge(holdup.NoJudge, oracle)})
+	}
+	if holdup.NoRoom {
+		warnings = append(warnings, Warning{WarningNoRoom, fmt.Sprintf(
+			"some of this job's questions wait for room on NATS, where it has used up its share; they go out as the judges of the oracle %s answer", oracle)})
+	}
+	return warnings
+}
+
+func noJudge(kind streams.Kind, oracle string) string {
+	if kind == streams.Lists {
 		return fmt.Sprintf(`no judge is taking this job's lists; start one that can, such as: ranq oracle %s --judge llm (over HTTP, lease with "lists":true)`, oracle)
 	}
 	return fmt.Sprintf("no judge is taking this job's questions; start one, such as: ranq oracle %s --judge llm", oracle)

@@ -53,6 +53,8 @@ const (
 	WarningUnlinked WarningCode = trust.Unlinked
 	// WarningNoJudge is a running job whose questions no judge is taking.
 	WarningNoJudge WarningCode = "no_judge"
+	// WarningNoRoom is a running job with questions that wait for room on NATS.
+	WarningNoRoom WarningCode = "no_room"
 )
 
 // Warning is a reason to doubt a ranking, or to expect none.

@@ -37,14 +37,17 @@ func (w *worker) announceAll(ctx context.Context, turns []*turn) {
 
 // publishTurns publishes each turn's new questions, and returns an error or nil for each.
 func (w *worker) publishTurns(ctx context.Context, turns []*turn) []error {
-	errs := make([]error, len(turns))
-	var group errgroup.Group
-	group.SetLimit(stopsAtOnce)
+	batches := make([]dispatch.Batch, len(turns))
 	for i, t := range turns {
-		askings := w.askings(t)
-		group.Go(func() error { _, errs[i] = w.publish(ctx, t.record(), t.criterion, askings, t.saving); return nil })
+		batches[i] = dispatch.Batch{
+			Job: t.Advance.Submission, Oracle: t.Advance.Oracle, Criterion: t.criterion, Askings: w.askings(t),
+			Queued: max(t.Change.Stats.Open-len(t.Change.Asked), 0), Known: t.saving,
+		}
 	}
-	_ = group.Wait()
+	errs := make([]error, len(turns))
+	for i, result := range w.publish(ctx, batches...) {
+		errs[i] = result.Err
+	}
 	return errs
 }
 

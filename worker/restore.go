@@ -1,8 +1,10 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/dispatch"
@@ -29,13 +31,15 @@ func (t *tour) restoreQuestions(ctx context.Context, before jobstore.Inspection)
 	if err != nil {
 		return err
 	}
-	t.complain(ctx, metrics.OperationSweep, before.Job, t.noteUnserved(ctx, before, queued))
-	var missing, stale []ids.Key
-	for _, key := range t.due(before) {
-		if queued[key] == "" {
-			missing = append(missing, key)
-		}
+	if withdrew, err := t.makeRoom(ctx, before, queued); withdrew || err != nil {
+		return err
 	}
+	missing, unsent, err := t.missing(ctx, before, queued)
+	if err != nil {
+		return err
+	}
+	t.complain(ctx, metrics.OperationSweep, before.Job, t.noteHoldup(ctx, before, queued, unsent))
+	var stale []ids.Key
 	for key := range queued {
 		if _, open := before.Tickets[key]; !open {
 			stale = append(stale, key)
@@ -71,7 +75,7 @@ func (t *tour) restoreQuestions(ctx context.Context, before jobstore.Inspection)
 	if len(lost) == 0 || after.State != jobstore.Running {
 		return nil
 	}
-	return t.republish(ctx, after, lost, known)
+	return t.republish(ctx, after, lost, len(queued), known)
 }
 
 // queued returns the kind of each of a job's questions that are on NATS.
@@ -91,6 +95,27 @@ func (t *tour) queued(ctx context.Context, seen jobstore.Inspection) (map[ids.Ke
 		}
 	}
 	return queued, nil
+}
+
+// missing returns the questions that are due and not queued, the oldest first. While some
+// worker has the job in its outbox, it leaves out those that may be there, and reports them as unsent.
+func (t *tour) missing(ctx context.Context, seen jobstore.Inspection, queued map[ids.Key]streams.Kind) (keys []ids.Key, unsent bool, err error) {
+	keys = slices.DeleteFunc(t.due(seen), func(key ids.Key) bool { return queued[key] != "" })
+	if len(keys) == 0 {
+		return nil, false, nil
+	}
+	promised, err := t.store.SendingUntil(ctx, seen.Job)
+	if err != nil {
+		return nil, false, err
+	}
+	if promised.After(seen.Now) || t.outbox.has(seen.Submission) {
+		t.returnAfter(max(promised.Sub(seen.Now), t.routine))
+		all := len(keys)
+		keys = slices.DeleteFunc(keys, func(key ids.Key) bool { return !needsRenewal(seen.Tickets[key]) })
+		unsent = len(keys) < all
+	}
+	slices.SortFunc(keys, func(a, b ids.Key) int { return cmp.Compare(a.Serial, b.Serial) })
+	return keys, unsent, nil
 }
 
 // due returns the questions that should be on NATS by now, and sets the alarm for the others.
@@ -115,18 +140,18 @@ func (t *tour) due(seen jobstore.Inspection) (keys []ids.Key) {
 	return keys
 }
 
-func (t *tour) republish(ctx context.Context, seen jobstore.Inspection, keys []ids.Key, known time.Time) error {
+func (t *tour) republish(ctx context.Context, seen jobstore.Inspection, keys []ids.Key, queued int, known time.Time) error {
 	var askings []dispatch.Asking
 	var renewals []jobstore.Amendment
 	for _, key := range keys {
-		if ticket := seen.Tickets[key]; ticket.Erred || ticket.Leased || ticket.Stuck {
+		if ticket := seen.Tickets[key]; needsRenewal(ticket) {
 			renewals = append(renewals, jobstore.Amendment{Key: key, Ticket: renewed(ticket)})
 		} else {
 			// The same generation, in case a stalled worker is yet to publish it.
 			askings = append(askings, asking(key, ticket))
-			t.foundLoss = true
 		}
 	}
+	lost := len(askings)
 	if len(renewals) > 0 {
 		made, err := t.store.Amend(ctx, seen, renewals...)
 		if err != nil {
@@ -140,18 +165,21 @@ func (t *tour) republish(ctx context.Context, seen jobstore.Inspection, keys []i
 	if err != nil {
 		return err
 	}
-	repeats, err := t.publish(ctx, seen.Record, view.Settings.Criterion, askings, known)
-	if err != nil {
-		return err
+	result := t.publish(ctx, dispatch.Batch{
+		Job: seen.Submission, Oracle: seen.Oracle, Criterion: view.Settings.Criterion, Askings: askings, Queued: queued, Known: known,
+	})[0]
+	t.foundLoss = lost > len(result.Unsent)
+	if result.Err != nil {
+		return result.Err
 	}
-	t.metrics.Republished.WithLabelValues(metrics.Oracle(seen.Oracle)).Add(float64(len(askings) - len(repeats)))
-	if len(repeats) == 0 {
+	t.metrics.Republished.WithLabelValues(metrics.Oracle(seen.Oracle)).Add(float64(len(askings) - len(result.Repeats) - len(result.Unsent)))
+	if len(result.Repeats) == 0 {
 		return nil
 	}
 	// These were published once, and may have been a moment ago. Give them a new
 	// generation, and look for them again before using it.
 	renewals = renewals[:0]
-	for _, key := range repeats {
+	for _, key := range result.Repeats {
 		renewal := jobstore.Amendment{Key: key, Ticket: renewed(seen.Tickets[key])}
 		if err := t.dispatcher.CountLoss(ctx, seen, &renewal); err != nil {
 			return err
@@ -166,6 +194,9 @@ func (t *tour) republish(ctx context.Context, seen jobstore.Inspection, keys []i
 func asking(key ids.Key, ticket jobstore.Ticket) dispatch.Asking {
 	return dispatch.Asking{Question: jobstore.Question{Key: key, List: ticket.List}, Generation: ticket.Generation}
 }
+
+// needsRenewal reports a question whose last publishing is used up, so that the next needs a new generation.
+func needsRenewal(ticket jobstore.Ticket) bool { return ticket.Erred || ticket.Leased || ticket.Stuck }
 
 // renewed is a ticket for a question's next publishing. One that its job paused
 // for, and has been resumed since, starts afresh.

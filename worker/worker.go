@@ -90,6 +90,8 @@ type worker struct {
 	dispatcher *dispatch.Dispatcher
 	metrics    *metrics.Process
 	cache      *cache
+	outbox     *outbox
+	served     servedLooks
 	jobs       *scheduler.Client
 	// sender is nil in a worker that calls no webhooks.
 	sender *webhook.Sender
@@ -109,7 +111,7 @@ func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, opt
 	}
 	w := &worker{
 		options: options, store: jobstore.New(client, options.Prefix), metrics: metrics.NewProcess(options.Metrics),
-		cache: newCache(options.CacheItems, options.Concurrency), complaints: rate.NewLimiter(1, 20),
+		cache: newCache(options.CacheItems, options.Concurrency), outbox: newOutbox(), complaints: rate.NewLimiter(1, 20),
 	}
 	if w.sender, err = webhook.NewSender(options.WebhookSecret, options.WebhookHosts); err != nil {
 		return fmt.Errorf("worker options: %w", err)
@@ -136,6 +138,8 @@ func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, opt
 	}
 	group.Go(func() error { return w.takeInAnswers(ctx) })
 	group.Go(func() error { w.sweep(ctx); return nil })
+	group.Go(func() error { w.sendWaiting(ctx); return nil })
+	group.Go(func() error { w.tidyStreams(ctx); return nil })
 	group.Go(func() error { w.findExpired(ctx); return nil })
 	return group.Wait()
 }

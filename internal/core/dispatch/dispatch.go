@@ -4,18 +4,14 @@
 package dispatch
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/internal/wire/streams"
-	"github.com/ranq/ranq/oracle"
 )
 
 // DefaultMaxAttempts is how many errors on one pair give it up.
@@ -43,72 +39,6 @@ type Dispatcher struct {
 	MaxAttempts int
 	// Logged, if set, is called before Answer or Undo returns.
 	Logged func()
-}
-
-// Asking is a question to publish.
-type Asking struct {
-	jobstore.Question
-	Generation int
-}
-
-// KindOf returns the kind of a question with these items, which are nil for a pair.
-func KindOf(list []int) streams.Kind {
-	if list != nil {
-		return streams.Lists
-	}
-	return streams.Pairs
-}
-
-// publishChunk bounds the questions whose items are in memory at once.
-const publishChunk = 1000
-
-// Publish puts saved questions on NATS. It returns those dropped as repeats;
-// see streams.Client.Ask, also for known.
-func (d *Dispatcher) Publish(ctx context.Context, record jobstore.Record, criterion string, askings []Asking, known time.Time) ([]ids.Key, error) {
-	var repeats []ids.Key
-	for chunk := range slices.Chunk(askings, publishChunk) {
-		questions, err := d.compose(ctx, record.Submission, criterion, chunk)
-		if err != nil {
-			return nil, err
-		}
-		dropped, err := d.Streams.Ask(ctx, record.Oracle, questions, known)
-		if err != nil {
-			// The streams may have been lost; the sweeper's next visit publishes again.
-			return nil, errors.Join(err, d.Streams.Ensure(ctx))
-		}
-		repeats = append(repeats, dropped...)
-	}
-	return repeats, nil
-}
-
-// compose makes the messages of some questions.
-func (d *Dispatcher) compose(ctx context.Context, job ids.Submission, criterion string, askings []Asking) ([]streams.Question, error) {
-	var indexes []int
-	for _, asking := range askings {
-		indexes = append(indexes, asking.Items()...)
-	}
-	items, err := d.Store.Items(ctx, job, indexes)
-	if err != nil {
-		return nil, err
-	}
-	questions := make([]streams.Question, len(askings))
-	for i, asking := range askings {
-		id, count := ids.Question{Submission: job, Key: asking.Key}, len(asking.Items())
-		var body bytes.Buffer
-		encoder := json.NewEncoder(&body)
-		encoder.SetEscapeHTML(false) // Escaping would make markup six times as long.
-		if asking.List != nil {
-			err = encoder.Encode(oracle.ListQuestion{Version: 2, ID: id.String(), Job: job.Job, Criterion: criterion, Items: items[:count]})
-		} else {
-			err = encoder.Encode(oracle.Question{Version: 1, ID: id.String(), Job: job.Job, Criterion: criterion, A: items[0], B: items[1]})
-		}
-		if err != nil {
-			return nil, err
-		}
-		items = items[count:]
-		questions[i] = streams.Question{ID: id, Kind: KindOf(asking.List), Generation: asking.Generation, Body: bytes.TrimSpace(body.Bytes())}
-	}
-	return questions, nil
 }
 
 // Oracle returns the oracle of the job that a question belongs to.

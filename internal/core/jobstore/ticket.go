@@ -181,21 +181,3 @@ func (s *Store) Amend(ctx context.Context, seen Inspection, amendments ...Amendm
 	}
 	return made, s.wake(ctx, seen.Job, reply[0])
 }
-
-// ARGV: mark, the kind of question or empty.
-var unservedScript = jobScript(`
-redis.call('HSET', record, 'unserved', ARGV[2])
-return {'ok'}
-`)
-
-// The kinds of question, for Record.Unserved.
-const (
-	KindPairs = "pairs"
-	KindLists = "lists"
-)
-
-// SetUnserved notes the kind of question that no judge takes, or with "" that judges do.
-func (s *Store) SetUnserved(ctx context.Context, job ids.Submission, kind string) error {
-	_, err := s.run(ctx, unservedScript, job.Job, job.Mark, kind)
-	return err
-}

@@ -29,7 +29,7 @@ func choices() map[string][]any {
 		"Status.cause": anyOf(scheduler.CauseBudget, scheduler.CauseJudge, scheduler.CauseDeadline, scheduler.CauseDamage,
 			scheduler.CauseInterrupted, scheduler.CauseUnmetered),
 		"Warning.code": anyOf(scheduler.WarningInconsistent, scheduler.WarningOneSided, scheduler.WarningUnanswered,
-			scheduler.WarningUnlinked, scheduler.WarningNoJudge),
+			scheduler.WarningUnlinked, scheduler.WarningNoJudge, scheduler.WarningNoRoom),
 		"Delivery.state": anyOf(scheduler.DeliveryWaiting, scheduler.DeliveryPending, scheduler.DeliveryDelivered, scheduler.DeliveryFailed),
 	}
 }

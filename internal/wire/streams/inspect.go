@@ -1,6 +1,7 @@
 package streams
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -97,14 +98,17 @@ func (b *Client) requestOnce(ctx context.Context, call, body string, reply any) 
 	if err != nil {
 		return err
 	}
-	var failure struct {
-		Error *jetstream.APIError `json:"error"`
-	}
-	if err := json.Unmarshal(message.Data, &failure); err != nil {
-		return err
-	}
-	if failure.Error != nil {
-		return failure.Error
+	// A reply can be long, and only one that has this key needs to be decoded twice.
+	if bytes.Contains(message.Data, []byte(`"error"`)) {
+		var failure struct {
+			Error *jetstream.APIError `json:"error"`
+		}
+		if err := json.Unmarshal(message.Data, &failure); err != nil {
+			return err
+		}
+		if failure.Error != nil {
+			return failure.Error
+		}
 	}
 	return json.Unmarshal(message.Data, reply)
 }
@@ -117,9 +121,14 @@ func (b *Client) purge(ctx context.Context, stream, filter string) error {
 func (b *Client) Withdraw(ctx context.Context, oracle string, job ids.Submission) error {
 	var errs []error
 	for _, kind := range Kinds {
-		errs = append(errs, b.purge(ctx, b.questionsStream(kind), b.questionSubject(kind, oracle, job.String()+".*")))
+		errs = append(errs, b.WithdrawKind(ctx, kind, oracle, job))
 	}
 	return errors.Join(errs...)
+}
+
+// WithdrawKind removes a job's questions of one kind.
+func (b *Client) WithdrawKind(ctx context.Context, kind Kind, oracle string, job ids.Submission) error {
+	return b.purge(ctx, b.questionsStream(kind), b.questionSubject(kind, oracle, job.String()+".*"))
 }
 
 // WithdrawOne removes one question.

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -64,6 +63,7 @@ type Client struct {
 	// hasLists is set once the stream of lists is known to have been made.
 	hasLists atomic.Bool
 	recent   recentInboxes
+	meters   map[Kind]*meter
 }
 
 // New uses the subjects and streams that start with the prefix. It sends nothing.
@@ -74,7 +74,7 @@ func New(conn *nats.Conn, options Options) (*Client, error) {
 		return nil, fmt.Errorf("nats: %w", err)
 	}
 	options.ConsumerLife = cmp.Or(options.ConsumerLife, consumerLife)
-	return &Client{conn: conn, js: js, options: options}, nil
+	return &Client{conn: conn, js: js, options: options, meters: map[Kind]*meter{Pairs: {}, Lists: {}}}, nil
 }
 
 // Close ends the client's subscription, and leaves the connection open.
@@ -102,63 +102,6 @@ func (b *Client) answerSubject(id string) string { return b.options.Prefix + ".a
 // AnswerID returns the id in an answer's subject.
 func (b *Client) AnswerID(subject string) string {
 	return strings.TrimPrefix(subject, b.answerSubject(""))
-}
-
-// Ensure creates the streams of answers and of pairs, and of any further kinds,
-// if they are missing. An installation that never asks lists needs no stream for
-// them. It changes an existing stream only to add replicas, so that what an operator has set stays.
-func (b *Client) Ensure(ctx context.Context, further ...Kind) error {
-	common := jetstream.StreamConfig{
-		Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew, Replicas: max(1, b.options.Replicas),
-	}
-	if b.options.Memory {
-		common.Storage = jetstream.MemoryStorage
-	}
-	answers := common
-	answers.Name, answers.Subjects = b.answersStream(), []string{b.answerSubject(">")}
-	configs := []jetstream.StreamConfig{answers}
-	for _, kind := range Kinds {
-		if kind != Pairs && !slices.Contains(further, kind) {
-			continue
-		}
-		questions := common
-		questions.Name, questions.Subjects = b.questionsStream(kind), []string{b.options.Prefix + "." + string(kind) + ".>"}
-		// A question has a subject of its own, so it is refused while it is queued or held.
-		questions.MaxMsgsPerSubject, questions.DiscardNewPerSubject, questions.Duplicates = 1, true, RepeatWindow
-		configs = append(configs, questions)
-	}
-	for _, config := range configs {
-		if err := b.ensureStream(ctx, config); err != nil {
-			return fmt.Errorf("nats: set up the stream %s: %w", config.Name, err)
-		}
-	}
-	if slices.Contains(further, Lists) {
-		b.hasLists.Store(true)
-	}
-	return nil
-}
-
-func (b *Client) ensureStream(ctx context.Context, config jetstream.StreamConfig) error {
-	// A cluster with no leader never replies, and the client's own timeout gives way to any deadline.
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
-	defer cancel()
-	stream, err := b.js.Stream(ctx, config.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		if _, err = b.js.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-			return nil
-		}
-	}
-	if errors.Is(err, nats.ErrNoResponders) {
-		return fmt.Errorf("is JetStream enabled on the server? %w", err)
-	}
-	if err != nil || stream == nil {
-		return err
-	}
-	if current := stream.CachedInfo().Config; current.Replicas < config.Replicas {
-		current.Replicas = config.Replicas
-		_, err = b.js.UpdateStream(ctx, current)
-	}
-	return err
 }
 
 // Ping reports whether JetStream answers.

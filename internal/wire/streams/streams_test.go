@@ -52,9 +52,15 @@ func question(of ids.Submission, serial int) streams.Question {
 
 func (f fixture) ask(oracle string, questions ...streams.Question) (repeats []ids.Key) {
 	f.t.Helper()
-	repeats, err := f.Ask(f.ctx, oracle, questions, time.Now())
-	testkit.Must(f.t, err)
-	return repeats
+	receipt := f.offer(oracle, 0, questions...)
+	if receipt.Err != nil || len(receipt.Unsent) > 0 {
+		f.t.Fatalf("the receipt is %+v", receipt)
+	}
+	return receipt.Repeats
+}
+
+func (f fixture) offer(oracle string, queued int, questions ...streams.Question) streams.Receipt {
+	return f.Ask(f.ctx, streams.Batch{Oracle: oracle, Questions: questions, Queued: queued, Known: time.Now()})[0]
 }
 
 // take waits for one message.
@@ -118,22 +124,23 @@ func TestAskRefusesWhatItCannotSafelyPublish(t *testing.T) {
 	f := newFixture(t)
 	large := question(job, 1)
 	large.Body = make([]byte, f.conn.MaxPayload())
-	if _, err := f.Ask(f.ctx, "o", []streams.Question{large}, time.Now()); !errors.Is(err, streams.ErrTooLarge) {
+	if err := f.offer("o", 0, large).Err; !errors.Is(err, streams.ErrTooLarge) {
 		t.Errorf("a large question gave %v", err)
 	}
-	if _, err := f.Ask(f.ctx, "o", []streams.Question{question(job, 2)}, time.Now().Add(-streams.RepeatWindow)); err == nil {
+	late := streams.Batch{Oracle: "o", Questions: []streams.Question{question(job, 2)}, Known: time.Now().Add(-streams.RepeatWindow)}
+	if f.Ask(f.ctx, late)[0].Err == nil {
 		t.Error("a question was published after NATS would have forgotten its last copy")
 	}
 	f.awaitQueued("o", job)
 	f.conn.Close()
-	if _, err := f.Ask(f.ctx, "o", []streams.Question{question(job, 3)}, time.Now()); err == nil || f.Ping(f.ctx) == nil || !f.Closed() {
+	if err := f.offer("o", 0, question(job, 3)).Err; err == nil || f.Ping(f.ctx) == nil || !f.Closed() {
 		t.Errorf("a closed connection gave %v", err)
 	}
 }
 
 func TestLoadCountsQueuedAndHeldQuestionsOfOneOracle(t *testing.T) {
 	f := newFixture(t)
-	const count = 1100 // More than are published at once.
+	const count = 1100
 	var many []streams.Question
 	for serial := range count {
 		many = append(many, question(job, serial))
