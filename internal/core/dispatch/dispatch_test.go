@@ -106,20 +106,6 @@ func TestALapsedLeaseGoesToAnotherAndTheFirstAnswerWins(t *testing.T) {
 	}
 }
 
-func TestASkippedQuestionGoesToOthersUntilItsJobPauses(t *testing.T) {
-	o := newOffice(t)
-	o.want(o.Dispatcher.Skip(t.Context(), o.lease(ann).ID, ann), nil)
-	o.offersNothing(ann)
-	o.want(o.Dispatcher.Skip(t.Context(), o.lease(bob).ID, bob), nil)
-	alone := dispatch.Holder{Judge: ann.Judge, Term: time.Hour, TakesSkipped: true}
-	o.want(o.Dispatcher.Skip(t.Context(), o.lease(alone).ID, alone), nil)
-	o.awaitPause("skipped too often")
-	o.offersNothing(alone)
-	o.resume()
-	o.want(o.answer(ann, o.lease(ann)), nil)
-	o.Finish(o.job, 2)
-}
-
 func TestUndoReopensAJobAndCostsNoBudget(t *testing.T) {
 	o := newOffice(t)
 	question := o.lease(ann)

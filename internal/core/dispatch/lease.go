@@ -14,34 +14,18 @@ import (
 )
 
 const (
-	// MaxSkips is how many skips of one question give it up.
-	MaxSkips = 3
-	// SkipHold is how long a skipped question is kept from whoever skipped it.
-	SkipHold = 20 * time.Second
 	// passDelay is how soon a question that was kept from one judge is offered again.
 	passDelay = 300 * time.Millisecond
 	// waitSlice is how long a judge that waits is remembered at a time.
 	waitSlice = 2 * time.Second
+	// IdleYield is how long a person may be idle before their question goes to a judge who has
+	// none. After idleLimit they are taken to have left, and it returns to the pool in any case.
+	IdleYield = 15 * time.Second
+	idleLimit = time.Minute
 )
 
 // ErrNone reports that no question came within the wait.
 var ErrNone = errors.New("no question is waiting")
-
-var errSkipped = errors.New("this judge has just skipped the question")
-
-// Holder is a judge that leases questions.
-type Holder struct {
-	// Judge is the name on its answers. It may be empty.
-	Judge string
-	// Term is how long it keeps a question without extending the lease.
-	Term time.Duration
-	// TakesSkipped gives it even a question that it has just skipped.
-	TakesSkipped bool
-	// Lists gives it lists as well as pairs.
-	Lists bool
-}
-
-func (h Holder) name() string { return cut(h.Judge, MaxJudgeBytes) }
 
 // Lease is a question that one judge holds. Its answer is taken even after Expires,
 // unless another came first.
@@ -53,6 +37,14 @@ type Lease struct {
 	Expires time.Time
 }
 
+// Shown returns the items of a pair or a list, in the order to show them.
+func (l Lease) Shown() []oracle.Item {
+	if l.Items != nil {
+		return l.Items
+	}
+	return []oracle.Item{l.Question.A, l.Question.B}
+}
+
 // readLease takes a question's message apart. One that cannot be read has no id.
 func readLease(body []byte) Lease {
 	var message struct {
@@ -61,14 +53,6 @@ func readLease(body []byte) Lease {
 	}
 	_ = json.Unmarshal(body, &message)
 	return Lease{Question: message.Question, Items: message.Items}
-}
-
-// kinds returns the kinds of question that a judge takes, the preferred first.
-func (h Holder) kinds() []streams.Kind {
-	if h.Lists {
-		return []streams.Kind{streams.Lists, streams.Pairs}
-	}
-	return []streams.Kind{streams.Pairs}
 }
 
 // Lease takes one of an oracle's questions out of NATS, waiting up to wait for it.
@@ -87,29 +71,18 @@ func (d *Dispatcher) Lease(ctx context.Context, oracleName string, holder Holder
 			if patience <= 0 {
 				return Lease{}, ErrNone
 			}
-			d.noteWaiting(ctx, oracleName, holder, patience)
+			d.noteJudge(ctx, oracleName, holder, patience+requestMemory, jobstore.Waiting)
 			continue
 		}
 		if lease, err := d.take(ctx, message, holder); !errors.Is(err, ErrNone) {
-			if err == nil {
-				d.noteHolder(ctx, oracleName, holder)
-			}
 			return lease, err
 		}
 		// Passing over dead questions is quick, but skipped ones come round again.
 		if time.Since(deadline) > time.Second {
+			d.noteJudge(ctx, oracleName, holder, requestMemory, jobstore.Waiting)
 			return Lease{}, ErrNone
 		}
 		patience = 0
-	}
-}
-
-// noteWaiting remembers a judge while it waits, since NATS knows nothing of one whose
-// oracle has no questions yet. A failure is passed over, as in noteHolder.
-func (d *Dispatcher) noteWaiting(ctx context.Context, oracleName string, holder Holder, patience time.Duration) {
-	const betweenRequests = 250 * time.Millisecond
-	for _, kind := range holder.kinds() {
-		_ = d.Store.NoteJudge(ctx, oracleName, string(kind), patience+betweenRequests)
 	}
 }
 
@@ -126,17 +99,8 @@ func (d *Dispatcher) take(ctx context.Context, message streams.Message, holder H
 		_ = message.Term()
 		return lease, ErrNone
 	}
-	err = d.amend(ctx, id, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		ticket, now := &change.Ticket, seen.Now.UnixMilli()
-		if seen.Finished() || (ticket.Leased && ticket.Due > now) {
-			return ErrClosed
-		}
-		if holder.avoids(*ticket, now) {
-			return errSkipped
-		}
-		lease.Expires = seen.Now.Add(holder.Term)
-		ticket.Leased, ticket.Holder, ticket.Erred, ticket.Due = true, holder.name(), false, lease.Expires.UnixMilli()
-		return nil
+	lease.Expires, err = d.claim(ctx, id, holder, func(seen jobstore.Inspection, ticket jobstore.Ticket) bool {
+		return !seen.Finished() && (!ticket.Leased || ticket.Due <= seen.Now.UnixMilli())
 	})
 	switch {
 	case err == nil:
@@ -145,16 +109,40 @@ func (d *Dispatcher) take(ctx context.Context, message streams.Message, holder H
 	case errors.Is(err, ErrClosed), errors.Is(err, ErrUnknown):
 		_ = message.Ack()
 		return lease, ErrNone
-	case errors.Is(err, errSkipped):
+	case errors.Is(err, errForOthers):
 		err = ErrNone
 	}
 	_ = message.NakWithDelay(passDelay)
 	return lease, err
 }
 
-// held amends a question that the judge holds. A lapsed lease is held until
-// the question is published again.
-func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
+// claim leases a question if it is free and suits the judge. It gives ErrClosed if it is not
+// free or has now been given up, and errForOthers if it is left for another judge.
+func (d *Dispatcher) claim(ctx context.Context, id ids.Question, holder Holder, isFree func(jobstore.Inspection, jobstore.Ticket) bool) (expires time.Time, err error) {
+	var oracleName string
+	var last *jobstore.Amendment
+	err = d.amend(ctx, id, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+		if !isFree(seen, change.Ticket) {
+			return ErrClosed
+		}
+		err := d.offer(ctx, seen, change, holder)
+		oracleName, last, expires = seen.Oracle, change, holder.hold(&change.Ticket, seen.Now)
+		return err
+	})
+	switch {
+	case err != nil:
+		return expires, err
+	case last.Close:
+		return expires, ErrClosed
+	case last.Ticket.List == nil && holder.Judge != "" && !holder.Alone:
+		_ = d.Store.NoteShown(ctx, id, holder.id()) // At worst it is shown again.
+	}
+	d.noteHolding(ctx, oracleName, holder)
+	return expires, nil
+}
+
+// amendOpen amends a question of a job that has not finished.
+func (d *Dispatcher) amendOpen(ctx context.Context, questionID string, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
 	id, err := ids.ParseQuestion(questionID)
 	if err != nil {
 		return ErrUnknown
@@ -163,47 +151,68 @@ func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder,
 		if seen.Finished() {
 			return ErrClosed
 		}
-		if !change.Ticket.Leased || change.Ticket.Holder != holder.name() {
+		return decide(seen, change)
+	})
+}
+
+// held amends a question that the judge holds.
+func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
+	return d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+		if !holder.holds(change.Ticket) {
 			return ErrNotHeld
 		}
 		return decide(seen, change)
 	})
 }
 
-// Extend makes a lease last for the holder's term from now.
+// Extend makes a lease last for the holder's term from now. If the holder is idle and others could
+// use the question, it returns to the pool instead, with ErrNotHeld; the holder may still answer it first.
 func (d *Dispatcher) Extend(ctx context.Context, questionID string, holder Holder) (expires time.Time, err error) {
-	err = d.held(ctx, questionID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		expires = seen.Now.Add(holder.Term)
-		change.Ticket.Due = expires.UnixMilli()
-		d.noteHolder(ctx, seen.Oracle, holder)
-		return nil
+	yields := false
+	err = d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) (err error) {
+		// A person who is still thinking about a question that has gone back to the pool is still there.
+		stay := min(holder.Term, leaseMemory)
+		if holder.Idle > 0 {
+			stay = min(stay, idleLimit-holder.Idle)
+		}
+		d.noteJudge(ctx, seen.Oracle, holder, max(stay, 0))
+		if !holder.holds(change.Ticket) {
+			return ErrNotHeld
+		}
+		yields, err = d.mustYield(ctx, seen.Record, holder)
+		expires = holder.hold(&change.Ticket, seen.Now)
+		if yields {
+			release(&change.Ticket, seen.Now)
+		}
+		return err
 	})
+	if err == nil && yields {
+		err = ErrNotHeld
+	}
 	return expires, err
+}
+
+func (d *Dispatcher) mustYield(ctx context.Context, job jobstore.Record, holder Holder) (bool, error) {
+	switch {
+	case holder.Alone || holder.Idle < IdleYield:
+		return false, nil
+	case holder.Idle >= idleLimit:
+		return true, nil
+	}
+	waiting, err := d.judgesOf(ctx, job, jobstore.Waiting)
+	return len(waiting) > 0, err
 }
 
 // GiveBack returns a leased question to the pool.
 func (d *Dispatcher) GiveBack(ctx context.Context, questionID string, holder Holder) error {
 	return d.held(ctx, questionID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
 		release(&change.Ticket, seen.Now)
-		return nil
-	})
-}
-
-// Skip returns a leased question to the pool, for someone else. The last of
-// MaxSkips gives it up.
-func (d *Dispatcher) Skip(ctx context.Context, questionID string, holder Holder) error {
-	return d.held(ctx, questionID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		release(&change.Ticket, seen.Now)
-		change.Ticket.Skips = append(change.Ticket.Skips, jobstore.Skip{Judge: holder.name(), At: seen.Now.UnixMilli()})
-		change.Event = &jobstore.Event{Question: change.Key, Skipped: true, Judge: holder.name()}
-		if len(change.Ticket.Skips) >= MaxSkips {
-			giveUp(change)
-		}
+		d.noteJudge(ctx, seen.Oracle, holder, requestMemory)
 		return nil
 	})
 }
 
 func release(ticket *jobstore.Ticket, now time.Time) {
-	ticket.Leased, ticket.Holder, ticket.Due = false, "", now.UnixMilli()
+	ticket.Leased, ticket.Holder, ticket.Credential, ticket.Due = false, "", "", now.UnixMilli()
 	ticket.Generation++
 }

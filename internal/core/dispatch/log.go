@@ -16,31 +16,6 @@ import (
 	"github.com/ranq/ranq/oracle"
 )
 
-// Answer is Reply for a pair.
-func (d *Dispatcher) Answer(ctx context.Context, answer oracle.Answer) error {
-	return d.Reply(ctx, oracle.ListAnswer{Answer: answer})
-}
-
-// Reply logs one reply to a pair or a list. A repeat, which changes nothing, gives ErrClosed.
-func (d *Dispatcher) Reply(ctx context.Context, answer oracle.ListAnswer) error {
-	reply, err := NewReply(answer)
-	if err != nil {
-		return err
-	}
-	if reply.Order != nil {
-		// Whoever calls can be told what is wrong, and try again.
-		if err := d.resolve(ctx, &reply); err != nil {
-			return err
-		}
-	}
-	defer d.logged()
-	logged, err := d.Log(ctx, reply.Job, []Reply{reply})
-	if err == nil && logged == 0 {
-		return ErrClosed
-	}
-	return err
-}
-
 // Log records one job's replies, and counts those that were not repeats. After
 // an error other than ErrUnknown, they should all be offered again.
 func (d *Dispatcher) Log(ctx context.Context, job ids.Submission, replies []Reply) (logged int, err error) {

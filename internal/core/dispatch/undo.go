@@ -41,21 +41,20 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 		return lease, err
 	}
 	at := slices.IndexFunc(replies, func(reply jobstore.Reply) bool { return reply.Question == id.Key && reply.Verdict() })
-	if at < 0 || replies[at].TakenBack || replies[at].Judge != holder.name() {
+	if at < 0 || replies[at].TakenBack || !holder.gave(replies[at].Event) {
 		return lease, ErrNoUndo
 	}
 
 	again := replies[at].Asked
 	again.Key.Undos++
-	questions, err := d.compose(ctx, id.Submission, view.Settings.Criterion, []Asking{{Question: again}})
+	lease, err = d.leaseOf(ctx, id.Submission, again)
 	if err != nil {
 		return lease, err
 	}
-	lease = readLease(questions[0].Body)
-	lease.Expires = seen.Now.Add(holder.Term)
 	event := jobstore.Asking([]jobstore.Question{again}, 0)
 	event.Retracted, event.Judge = []ids.Key{id.Key}, holder.name()
 	order := jobstore.Retraction(seen.Record, event)
-	order.Ticket = jobstore.Ticket{List: again.List, Due: lease.Expires.UnixMilli(), Leased: true, Holder: holder.name()}
+	order.Ticket = jobstore.Ticket{List: again.List}
+	lease.Expires = holder.hold(&order.Ticket, seen.Now)
 	return lease, d.Store.Order(ctx, seen.Record, order)
 }

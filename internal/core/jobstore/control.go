@@ -105,7 +105,7 @@ func (s *Store) remove(ctx context.Context, record Record, control string) error
 	if _, err := s.run(ctx, deleteScript, record.Job, record.Mark, control); err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
-	return errors.Join(s.Unindex(ctx, record.Job), s.unindexOwned(ctx, record.Owner, record.Job), s.Alarm(ctx, deleted, 0))
+	return errors.Join(s.forgetJudged(ctx, record.Job), s.Unindex(ctx, record.Job), s.unindexOwned(ctx, record.Owner, record.Job), s.Alarm(ctx, deleted, 0))
 }
 
 // Deleted is a deleted job whose messages may still be on NATS.

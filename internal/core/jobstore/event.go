@@ -35,6 +35,9 @@ type Event struct {
 	Judge   string       `json:"judge,omitempty"`
 	Reason  string       `json:"reason,omitempty"`
 	Usage   oracle.Usage `json:"usage,omitzero"`
+	// Credential stands for the token, and the browser, from which a verdict came, so that
+	// no other can undo it. It is a digest, and no secret. A verdict from NATS has none.
+	Credential string `json:"credential,omitempty"`
 
 	// Retracted lists questions whose answers no longer count. After an undo,
 	// Asked holds the question put again.

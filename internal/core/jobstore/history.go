@@ -6,7 +6,7 @@ import (
 	"github.com/ranq/ranq/internal/wire/ids"
 )
 
-// Reply is a verdict, an error or a refusal in a job's log, with what was asked.
+// Reply is a verdict, an error, a skip or a refusal in a job's log, with what was asked.
 type Reply struct {
 	Event
 	Asked Question
@@ -14,18 +14,28 @@ type Reply struct {
 	TakenBack bool
 }
 
-// Replies reads a job's whole log, and returns its replies, oldest first.
+// Replies reads a job's whole log, and returns its replies, oldest first. A judge's skips of one question are one reply.
 func (s *Store) Replies(ctx context.Context, view View) ([]Reply, error) {
 	var replies []Reply
-	lists, retracted := map[ids.Key][]int{}, map[ids.Key]bool{}
+	type skipBy struct {
+		question ids.Key
+		judge    string
+	}
+	lists, retracted, skips := map[ids.Key][]int{}, map[ids.Key]bool{}, map[skipBy]int{}
 	_, err := s.ReadEvents(ctx, view.Job, view.Settings.Items, 0, func(event Event) {
 		for _, asked := range event.Questions() {
 			if asked.List != nil {
 				lists[asked.Key] = asked.List
 			}
 		}
-		if event.Verdict() || event.Error != "" || event.Refused {
-			replies = append(replies, Reply{Event: event, Asked: Question{event.Question, lists[event.Question]}})
+		reply, skip := Reply{Event: event, Asked: Question{event.Question, lists[event.Question]}}, skipBy{event.Question, event.Judge}
+		switch earlier, again := skips[skip]; {
+		case event.Skipped && again:
+			replies[earlier] = reply
+		case event.Skipped:
+			skips[skip], replies = len(replies), append(replies, reply)
+		case event.Verdict() || event.Error != "" || event.Refused:
+			replies = append(replies, reply)
 		}
 		for _, key := range event.Retractions() {
 			retracted[key] = true

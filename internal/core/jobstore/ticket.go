@@ -36,13 +36,17 @@ type Ticket struct {
 	// Leased is set from a lease until the next publishing, and Holder names its judge.
 	Leased bool   `json:"leased,omitempty"`
 	Holder string `json:"holder,omitempty"`
-	Skips  []Skip `json:"skips,omitempty"`
+	// Credential is as in an Event. A lease that has none goes by its Holder alone.
+	Credential string `json:"credential,omitempty"`
+	// Skips has each judge's latest skip.
+	Skips []Skip `json:"skips,omitempty"`
 }
 
 // Skip says who passed a question over, and when, in milliseconds.
 type Skip struct {
-	Judge string `json:"judge"`
-	At    int64  `json:"at"`
+	Judge      string `json:"judge"`
+	Credential string `json:"credential,omitempty"`
+	At         int64  `json:"at"`
 }
 
 func (t Ticket) encode() string {
@@ -86,6 +90,26 @@ func (s *Store) Inspect(ctx context.Context, job string) (Inspection, error) {
 	return s.inspect(ctx, ids.Submission{Job: job}, "")
 }
 
+// ARGV: mark, a count. Returns what inspectScript does.
+var sampleScript = jobScript(luaReply + `
+local chosen = redis.call('HRANDFIELD', open, ARGV[2])
+if #chosen == 0 then return reply end
+for i, ticket in ipairs(redis.call('HMGET', open, unpack(chosen))) do
+  reply[#reply + 1] = chosen[i]
+  reply[#reply + 1] = ticket
+end
+return reply
+`)
+
+// InspectSome reads a job and at most so many of its open questions, chosen at random.
+func (s *Store) InspectSome(ctx context.Context, job ids.Submission, most int) (Inspection, error) {
+	reply, err := s.run(ctx, sampleScript, job.Job, job.Mark, most)
+	if err != nil {
+		return Inspection{}, err
+	}
+	return parseInspection(job.Job, reply)
+}
+
 // InspectQuestion reads a job and one question, which must be open.
 func (s *Store) InspectQuestion(ctx context.Context, id ids.Question) (Inspection, error) {
 	inspection, err := s.inspect(ctx, id.Submission, id.Key.String())
@@ -100,8 +124,13 @@ func (s *Store) inspect(ctx context.Context, submission ids.Submission, key stri
 	if err != nil {
 		return Inspection{}, err
 	}
+	return parseInspection(submission.Job, reply)
+}
+
+// parseInspection reads the reply of inspectScript.
+func parseInspection(job string, reply []string) (Inspection, error) {
 	inspection := Inspection{Tickets: map[ids.Key]Ticket{}, stored: map[ids.Key]string{}}
-	inspection.Record, inspection.Now, reply = parseReply(submission.Job, reply)
+	inspection.Record, inspection.Now, reply = parseReply(job, reply)
 	for i := 0; i < len(reply); i += 2 {
 		key, err := ids.ParseKey(reply[i])
 		if err != nil {

@@ -32,11 +32,24 @@ const (
 )
 
 // caller is what a request's token allows. RANQ_TOKEN, RANQ_JUDGE_TOKEN and links that are not stored have no ID.
-type caller struct{ keys.Grant }
-
-func callerWith(role keys.Role, oracles ...string) caller {
-	return caller{keys.Grant{Key: keys.Key{Spec: keys.Spec{Role: role, Oracles: oracles}}}}
+type caller struct {
+	keys.Grant
+	// access tells its token from all others, and is no secret.
+	access string
 }
+
+// The access of the tokens in the settings, which stays the same when they are replaced.
+const (
+	adminAccess = "RANQ_TOKEN"
+	judgeAccess = "RANQ_JUDGE_TOKEN"
+)
+
+func callerWith(access string, role keys.Role, oracles ...string) caller {
+	return caller{keys.Grant{Key: keys.Key{Spec: keys.Spec{Role: role, Oracles: oracles}}}, access}
+}
+
+// isOperator reports a token from the settings, as opposed to a key or a link that was handed out.
+func (c caller) isOperator() bool { return c.access == adminAccess || c.access == judgeAccess }
 
 // identify returns the caller of an Authorization header. A token's own fault is a 401.
 func (s *server) identify(ctx context.Context, authorization string) (caller, error) {
@@ -47,16 +60,16 @@ func (s *server) identify(ctx context.Context, authorization string) (caller, er
 	}
 	switch {
 	case matches(token, s.Token):
-		return callerWith(keys.Admin), nil
+		return callerWith(adminAccess, keys.Admin), nil
 	case matches(token, s.JudgeToken):
-		return callerWith(keys.Judge), nil
+		return callerWith(judgeAccess, keys.Judge), nil
 	case keys.Is(token):
 		grant, err := s.store.Keys().Check(ctx, token)
-		return caller{grant}, unauthorized(err, "the key is wrong, or has been revoked")
+		return caller{grant, grant.ID}, unauthorized(err, "the key is wrong, or has been revoked")
 	case link.Is(token):
 		return s.identifyLink(ctx, token)
 	case s.Token == "":
-		return callerWith(keys.Admin), nil
+		return callerWith(adminAccess, keys.Admin), nil
 	case token == "":
 		return caller{}, huma.Error401Unauthorized("this needs a token, in the header Authorization: Bearer TOKEN")
 	}
@@ -69,10 +82,10 @@ func (s *server) identifyLink(ctx context.Context, token string) (caller, error)
 	case err != nil:
 		return caller{}, huma.Error401Unauthorized(err.Error())
 	case signed.ID == "":
-		return callerWith(keys.Judge, signed.Oracle), nil
+		return callerWith(fmt.Sprint("link ", signed.Oracle, " ", signed.Expires.Unix()), keys.Judge, signed.Oracle), nil
 	}
 	grant, err := s.store.Keys().Get(ctx, signed.ID)
-	return caller{grant}, unauthorized(err, "the link has been revoked")
+	return caller{grant, grant.ID}, unauthorized(err, "the link has been revoked")
 }
 
 func unauthorized(err error, detail string) error {

@@ -6,9 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ranq/ranq/internal/core/dispatch"
+	"github.com/ranq/ranq/internal/core/link"
 	"github.com/ranq/ranq/internal/http/api"
 	"github.com/ranq/ranq/internal/testkit"
+	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
 
@@ -73,9 +74,8 @@ func TestASkippedQuestionGoesToOthersAndNotForEver(t *testing.T) {
 	s, id := oneQuestion(t)
 	s.expect(onQuestion(s.lease("default", first), "skip"), first, http.StatusNoContent, "")
 	s.expect(leaseDefault, `{"judge":"first","wait_seconds":0.5}`, http.StatusNoContent, "")
-	for range dispatch.MaxSkips - 1 {
-		s.expect(onQuestion(s.lease("default", `{"judge":"second","takes_skipped":true}`), "skip"), second, http.StatusNoContent, "")
-	}
+	s.expect(onQuestion(s.lease("default", `{"judge":"first","takes_skipped":true}`), "give-back"), first, http.StatusNoContent, "")
+	s.expect(onQuestion(s.lease("default", second), "skip"), second, http.StatusNoContent, "")
 	s.awaitProgress("default", `"running":0,"paused":1`)
 	s.expect("GET /v1/jobs/"+id, "", http.StatusOK, "skipped too often")
 	s.expect("POST /v1/jobs/"+id+"/resume", "", http.StatusOK, `"state":"running"`)
@@ -174,6 +174,59 @@ func TestOnlyALeaseThatAsksForListsGetsOne(t *testing.T) {
 		if got := s.send(s.request("POST /v1/answers", `{"id":"`+lease.ID+`","order":`+try.order+`}`)); got.status != try.status {
 			t.Errorf("the order %s got %d %s", try.order, got.status, got.body)
 		}
+	}
+	s.Finish(id, 3)
+}
+
+func TestOnlyTheTokenAndBrowserThatTookAQuestionCanActOnIt(t *testing.T) {
+	t.Parallel()
+	s, id := oneQuestion(t)
+	jobLink := decode[link.Link](t, s.expect("POST /v1/jobs/"+id+"/links", "", http.StatusCreated, "").body)
+	unstored, err := link.New(token, "default", time.Now(), time.Hour)
+	testkit.Must(t, err)
+	const ann, annElsewhere = `{"judge":"ann","browser":"hers"}`, `{"judge":"ann","browser":"another"}`
+	own, others := s.as(s.link("default").Token), []site{s.as(s.link("default").Token), s.as(jobLink.Token), s.as(unstored.Token), s.as(judgeToken), s}
+	refused := func(lease api.Lease, verb string) {
+		t.Helper()
+		own.expect(onQuestion(lease, verb), annElsewhere, http.StatusConflict, "")
+		own.expect(onQuestion(lease, verb), `{"judge":"ann"}`, http.StatusConflict, "")
+		for _, other := range others {
+			other.expect(onQuestion(lease, verb), ann, http.StatusConflict, "")
+		}
+	}
+	lease := own.lease("default", ann)
+	for _, verb := range []string{"extend", "give-back", "skip"} {
+		refused(lease, verb)
+	}
+	own.expect(onQuestion(lease, "extend"), ann, http.StatusOK, "")
+	own.expect("POST /v1/answers", `{"id":"`+lease.ID+`","winner":"tie","judge":"ann","browser":"hers"}`, http.StatusOK, `"logged":true`)
+	refused(lease, "undo")
+	again := decode[api.Lease](t, own.expect(onQuestion(lease, "undo"), ann, http.StatusOK, "").body)
+	refused(again, "skip")
+
+	// An answer from NATS, or one that an earlier release logged, has no credential.
+	testkit.Must(t, s.Dispatcher.Answer(t.Context(), oracle.Answer{ID: again.ID, Winner: oracle.Tie, Judge: "ann"}))
+	own.expect(onQuestion(again, "undo"), ann, http.StatusConflict, "cannot be undone")
+	s.as(judgeToken).expect(onQuestion(again, "undo"), `{"judge":"ann"}`, http.StatusOK, "")
+}
+
+func TestCardsHaveNoIdsAndAreOrderedByPlace(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	id := s.Submit(scheduler.Spec{ListSize: 3, Algorithm: "balanced", Items: []oracle.Item{{ID: "i2", Text: "2"}, {ID: "i0", Text: "0"}, {ID: "i1", Text: "1"}}})
+	lease := s.lease("default", `{"lists":true,"cards":true}`)
+	if len(lease.Cards) != 3 || strings.Contains(encode(t, lease), `"i0"`) {
+		t.Fatalf("the lease is %+v", lease)
+	}
+	for _, wrong := range []string{"[0]", "[0,0,1]", "[0,1,3]", "[-1,0]", `"all"`} {
+		s.expect("POST /v1/answers", `{"id":"`+lease.ID+`","places":`+wrong+`}`, http.StatusBadRequest, "places")
+	}
+	places := make([]int, 3)
+	for at, card := range lease.Cards {
+		places[card.Label[0]-'0'] = at
+	}
+	for _, logged := range []string{"true", "false"} {
+		s.expect("POST /v1/answers", `{"id":"`+lease.ID+`","places":`+encode(t, places)+`}`, http.StatusOK, `"logged":`+logged)
 	}
 	s.Finish(id, 3)
 }

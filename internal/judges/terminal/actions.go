@@ -8,28 +8,47 @@ import (
 	"github.com/ranq/ranq/oracle"
 )
 
-func (s *sitting) answer(ctx context.Context, question oracle.Question, winner oracle.Winner) error {
-	s.drop(question.ID)
-	asked, err := s.callToTheEnd(ctx, func(ctx context.Context) error {
-		return s.Dispatcher.Answer(ctx, oracle.Answer{ID: question.ID, Winner: winner, Judge: s.Name})
-	})
+func (s *sitting) choose(ctx context.Context, question oracle.Question, winner oracle.Winner) error {
+	return s.answer(ctx, oracle.ListAnswer{Answer: oracle.Answer{ID: question.ID, Winner: winner}}, recap(question, winner))
+}
+
+// sendOrder asks for a second Enter before it sends a list in which nothing was moved, since the order in which one comes is random.
+func (s *sitting) sendOrder(ctx context.Context, question oracle.Question) error {
+	list := &s.screen.view.list
+	if !list.meant {
+		list.meant = true
+		s.say("You have moved nothing. If this order is right, press Enter again.")
+		return nil
+	}
+	answer := oracle.ListAnswer{Answer: oracle.Answer{ID: question.ID}}
+	for _, item := range list.items {
+		answer.Order = append(answer.Order, item.ID)
+	}
+	return s.answer(ctx, answer, "Last: a list, with "+fit(label(list.items[0]), recapWidth)+" first")
+}
+
+func (s *sitting) answer(ctx context.Context, answer oracle.ListAnswer, recap string) error {
+	s.drop(answer.ID)
+	asked, err := s.callToTheEnd(ctx, func(ctx context.Context) error { return s.Dispatcher.ReplyAs(ctx, answer, s.holder()) })
 	switch {
 	case err == nil:
-		s.screen.view.note = recap(question, winner)
+		s.screen.view.note = recap
 	case gone(err):
-		s.screen.view.note = "That pair had been answered or withdrawn meanwhile."
+		s.screen.view.note = "That question had been answered or withdrawn meanwhile."
 	default:
 		return fmt.Errorf("the last answer was not saved: %w", err)
 	}
 	// Even a closed question may have this answer, from an attempt whose reply was lost.
-	s.answered = append(s.answered, question.ID)
+	s.answered = append(s.answered, answer.ID)
 	return s.follow(ctx, asked)
 }
 
+// recapWidth is the room for an item's label in a recap.
+const recapWidth = 28
+
 // recap lets the person notice a slip in time to undo it.
 func recap(question oracle.Question, winner oracle.Winner) string {
-	const width = 28
-	a, b := fit(label(question.A), width), fit(label(question.B), width)
+	a, b := fit(label(question.A), recapWidth), fit(label(question.B), recapWidth)
 	switch winner {
 	case oracle.A:
 		return fmt.Sprintf("Last: %s over %s", a, b)
@@ -40,12 +59,11 @@ func recap(question oracle.Question, winner oracle.Winner) string {
 }
 
 func (s *sitting) skip(ctx context.Context, question oracle.Question) error {
-	count := s.skips[question.ID] + 1
 	s.drop(question.ID)
 	s.screen.view.note = "Skipped."
 	asked, err := s.call(ctx, func(ctx context.Context) error { return s.Dispatcher.Skip(ctx, question.ID, s.holder()) })
 	if err == nil {
-		s.skips[question.ID] = count % dispatch.MaxSkips // The last skip gives the question up.
+		s.skipped[question.ID] = true
 	} else if !gone(err) {
 		return err
 	}
@@ -77,8 +95,8 @@ func (s *sitting) undo(ctx context.Context) error {
 	})
 	switch {
 	case err == nil:
-		s.hand = append(s.hand, lease.Question)
-		s.screen.view.note = "Undone. Here is that pair again."
+		s.hand = append(s.hand, lease)
+		s.screen.view.note = "Undone. Here is that question again."
 	case gone(err):
 		s.say("That answer can no longer be undone.")
 	default:

@@ -90,29 +90,36 @@ func (s *sitting) listen(ctx context.Context, done <-chan struct{}, asked key) k
 	return asked
 }
 
-// renew extends the leases of a person who is still there, and drops the
-// questions that need no answer any more. One whose lease has lapsed stays, since
-// its answer is taken unless another comes first.
+// renew extends the leases, and drops the questions that need no answer any more. One that has gone
+// back to the pool, as that of an idle person does, stays, since its answer is taken unless another comes first.
 func (s *sitting) renew(ctx context.Context) {
-	if !s.Alone && time.Since(s.screen.active) > absence && time.Since(s.screen.shown) > absence {
-		return
-	}
 	ctx, cancel := context.WithTimeout(ctx, briefTimeout)
 	defer cancel()
-	for _, question := range slices.Clone(s.hand) {
-		if _, err := s.Dispatcher.Extend(ctx, question.ID, s.holder()); errors.Is(err, dispatch.ErrClosed) || errors.Is(err, dispatch.ErrUnknown) {
-			s.drop(question.ID)
-			s.screen.view.note = "The last pair no longer needs an answer."
+	holder := s.holder()
+	holder.Idle = min(time.Since(s.screen.active), time.Since(s.screen.shown))
+	for _, lease := range slices.Clone(s.hand) {
+		if _, err := s.Dispatcher.Extend(ctx, lease.Question.ID, holder); errors.Is(err, dispatch.ErrClosed) || errors.Is(err, dispatch.ErrUnknown) {
+			s.drop(lease.Question.ID)
+			s.screen.view.note = "The last question no longer needs an answer."
+			s.away = !s.Alone && holder.Idle >= dispatch.IdleYield
 		}
 	}
+}
+
+// awaitReturn takes no question for a person who has walked away, until they press a key.
+func (s *sitting) awaitReturn(ctx context.Context) error {
+	s.giveBack(ctx)
+	s.hand, s.away, s.screen.view.waiting = nil, false, "Still there? Someone else has answered your question. Enter carries on."
+	s.screen.show(dispatch.Lease{})
+	return s.follow(ctx, s.screen.await(ctx, nil))
 }
 
 // giveBack returns the hand to the pool. What it cannot return lapses.
 func (s *sitting) giveBack(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), briefTimeout)
 	defer cancel()
-	for _, question := range s.hand {
-		_ = s.Dispatcher.GiveBack(ctx, question.ID, s.holder())
+	for _, lease := range s.hand {
+		_ = s.Dispatcher.GiveBack(ctx, lease.Question.ID, s.holder())
 	}
 }
 

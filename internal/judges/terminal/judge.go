@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -18,8 +19,6 @@ const (
 	leaseTerm = 30 * time.Second
 	// leaseWait is the longest that an undo waits for a request for a question to end.
 	leaseWait = 700 * time.Millisecond
-	// absence is how long after the last key the person is taken to have walked away.
-	absence = 10 * time.Minute
 )
 
 // errQuit ends a sitting: the person has quit, or the context or the terminal has ended.
@@ -31,9 +30,11 @@ type Options struct {
 	Oracle     string
 	// Name goes on the person's answers.
 	Name string
-	// Alone says that the oracle has no other judge. A skipped question then comes
-	// back as soon as there is no other, and a lease never lapses.
+	// Alone says that the oracle has no other judge. A skip then gives its question up at once, and a lease never lapses.
 	Alone bool
+	// Ending, if set, returns when the caller will stop, or the zero time while there is more to judge.
+	// Until then the last answer can be undone, and Enter quits.
+	Ending func() time.Time
 }
 
 // sitting is one person's time at the terminal.
@@ -41,13 +42,15 @@ type sitting struct {
 	Options
 	screen *screen
 	// hand holds the leased questions. The last is on the screen, and the others were set aside by an undo.
-	hand []oracle.Question
+	hand []dispatch.Lease
 	// answered holds the ids of the questions that can be undone, oldest first.
 	answered []string
-	// skips counts the person's skips of each question that they have not answered.
-	skips map[string]int
+	// skipped holds the ids of the questions that the person has skipped, and not answered since.
+	skipped map[string]bool
 	// job is the job of the latest question.
 	job string
+	// away is set once another judge has answered a question that this person left on the screen.
+	away bool
 }
 
 // Judge asks the person until they quit or ctx ends. It then restores the
@@ -57,13 +60,16 @@ func Judge(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
-	s := &sitting{Options: options, skips: map[string]int{}, screen: &screen{tty: tty, view: view{judge: options.Name}, active: time.Now()}}
+	s := &sitting{Options: options, skipped: map[string]bool{}, screen: &screen{tty: tty, view: view{judge: options.Name}, active: time.Now()}}
 	defer s.giveBack(ctx)
 	defer tty.restore()
 	for err == nil {
-		if len(s.hand) == 0 {
+		switch {
+		case s.away:
+			err = s.awaitReturn(ctx)
+		case len(s.hand) == 0:
 			err = s.fetch(ctx)
-		} else {
+		default:
 			err = s.ask(ctx)
 		}
 	}
@@ -73,12 +79,14 @@ func Judge(ctx context.Context, options Options) error {
 	return err
 }
 
-func (s *sitting) holder() dispatch.Holder { return dispatch.Holder{Judge: s.Name, Term: leaseTerm} }
+func (s *sitting) holder() dispatch.Holder {
+	return dispatch.Holder{Judge: s.Name, Credential: dispatch.CredentialOf("terminal", ""), Term: leaseTerm, Alone: s.Alone, Lists: true}
+}
 
 // fetch waits until there is a question in the hand.
 func (s *sitting) fetch(ctx context.Context) error {
 	s.screen.draw()
-	holder, notice := s.holder(), s.screen.view.note
+	holder := s.holder()
 	for len(s.hand) == 0 {
 		var lease dispatch.Lease
 		asked, err := s.call(ctx, func(ctx context.Context) (err error) {
@@ -87,15 +95,18 @@ func (s *sitting) fetch(ctx context.Context) error {
 		})
 		switch {
 		case err == nil:
-			s.hand = append(s.hand, lease.Question)
-			s.screen.view.note = s.greeting(lease.Question, notice)
-		case errors.Is(err, dispatch.ErrNone):
-			holder.TakesSkipped = holder.TakesSkipped || s.Alone || asked == keyEnter
-			notice = ""
-			s.screen.view.note = s.waitingNote(s.readProgress(ctx))
-			s.screen.show(oracle.Question{})
-		default:
+			s.hand = append(s.hand, lease)
+			if s.skipped[lease.Question.ID] {
+				s.screen.view.note = "You skipped this, but the ranking may need it. Another skip gives it up, if no one else can take it."
+			}
+		case !errors.Is(err, dispatch.ErrNone):
 			return err
+		case asked == keyEnter && !s.ending().IsZero():
+			return errQuit
+		default:
+			holder.TakesSkipped = holder.TakesSkipped || asked == keyEnter
+			s.screen.view.waiting = s.waitingText(s.readProgress(ctx))
+			s.screen.show(dispatch.Lease{})
 		}
 		if asked == keyUndo {
 			return s.undo(ctx)
@@ -104,26 +115,26 @@ func (s *sitting) fetch(ctx context.Context) error {
 	return nil
 }
 
-// greeting is the note under a question that has just come.
-func (s *sitting) greeting(question oracle.Question, notice string) string {
-	switch skips := s.skips[question.ID]; {
-	case skips == 0:
-		return notice
-	case skips < dispatch.MaxSkips-1:
-		return "You skipped this pair, but the ranking may need it. If you cannot choose, call it a tie."
+func (s *sitting) ending() time.Time {
+	if s.Ending == nil {
+		return time.Time{}
 	}
-	return "Skipping this pair once more gives it up. If you cannot choose, call it a tie."
+	return s.Ending()
 }
 
-func (s *sitting) waitingNote(job jobstore.View) string {
-	waiting := "Waiting for a question…"
-	switch {
+func (s *sitting) waitingText(job jobstore.View) string {
+	const waiting = "Waiting for a question…"
+	switch ending := s.ending(); {
+	case !ending.IsZero():
+		return fmt.Sprintf("That was the last question. The result comes in %.0f s, or now with Enter.", max(math.Ceil(time.Until(ending).Seconds()), 0))
+	case s.Alone:
+		return waiting
 	case job.State == jobstore.Paused:
 		return "The job has paused: " + job.Reason + ".\n" + waiting
 	case job.State != "" && job.Finished():
-		clear(s.skips)
+		clear(s.skipped)
 		return fmt.Sprintf("The job is %s. Waiting for another…", job.State)
-	case len(s.skips) > 0 && !s.Alone:
+	case len(s.skipped) > 0:
 		return waiting + "\nWhat you skipped is left for others; Enter takes it back."
 	}
 	return waiting
@@ -131,36 +142,36 @@ func (s *sitting) waitingNote(job jobstore.View) string {
 
 // ask shows the last question in the hand, and acts on one key.
 func (s *sitting) ask(ctx context.Context) error {
-	question := s.hand[len(s.hand)-1]
-	s.job = question.Job
+	lease := s.hand[len(s.hand)-1]
+	s.job = lease.Question.Job
 	s.readProgress(ctx)
-	s.screen.show(question)
+	s.screen.show(lease)
 	untilRenewal, cancel := context.WithTimeout(context.Background(), leaseTerm/6)
 	defer cancel()
 	for {
-		switch s.screen.await(ctx, untilRenewal.Done()) {
-		case keyLeft:
-			return s.answer(ctx, question, oracle.A)
-		case keyRight:
-			return s.answer(ctx, question, oracle.B)
-		case keyTie:
-			return s.answer(ctx, question, oracle.Tie)
-		case keySkip:
-			return s.skip(ctx, question)
-		case keyUndo:
+		switch key := s.screen.await(ctx, untilRenewal.Done()); {
+		case key == keySkip:
+			return s.skip(ctx, lease.Question)
+		case key == keyUndo:
 			return s.undo(ctx)
-		case keyQuit:
+		case key == keyQuit:
 			return errQuit
-		case keyNone:
+		case key == keyNone:
 			s.renew(ctx)
 			return nil
+		case lease.Items == nil && winners[key] != "":
+			return s.choose(ctx, lease.Question, winners[key])
+		case lease.Items != nil && key == keyEnter:
+			return s.sendOrder(ctx, lease.Question)
 		}
 	}
 }
 
+var winners = map[key]oracle.Winner{keyLeft: oracle.A, keyRight: oracle.B, keyTie: oracle.Tie}
+
 func (s *sitting) drop(id string) {
-	s.hand = slices.DeleteFunc(s.hand, func(question oracle.Question) bool { return question.ID == id })
-	delete(s.skips, id)
+	s.hand = slices.DeleteFunc(s.hand, func(lease dispatch.Lease) bool { return lease.Question.ID == id })
+	delete(s.skipped, id)
 }
 
 func (s *sitting) say(note string) {

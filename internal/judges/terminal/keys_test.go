@@ -72,7 +72,7 @@ func TestHeldKeyCountsOnce(t *testing.T) {
 func TestOnlyASeenQuestionCanBeDecided(t *testing.T) {
 	shown := time.Unix(1e9, 0)
 	s := screen{shown: shown, size: size{80, 24}}
-	s.question.ID = "q"
+	s.lease.Question.ID = "q"
 	for _, key := range []key{keyLeft, keyRight, keyTie, keySkip} {
 		if s.allows(press{key, shown.Add(-time.Second)}) || s.allows(press{key, shown.Add(glance / 2)}) || !s.allows(press{key, shown.Add(glance)}) {
 			t.Errorf("the key %d must count from a glance after the question appears, and not before", key)

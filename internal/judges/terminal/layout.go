@@ -29,13 +29,15 @@ func (s size) usable() bool { return s.width >= smallest.width && s.height >= sm
 
 // page is a question wrapped for one width.
 type page struct {
-	id              string
-	width           int
+	id    string
+	width int
+	// asked is the criterion as it came.
+	asked           string
 	criterion, a, b []string
 }
 
 func newPage(question oracle.Question, width int) page {
-	p := page{id: question.ID, width: width}
+	p := page{id: question.ID, asked: question.Criterion, width: width}
 	p.a, p.b = itemLines(question.A, p.boxWidth()-frame), itemLines(question.B, p.boxWidth()-frame)
 	p.criterion = wrap("Which is better?", width)
 	if criterion := strings.TrimSpace(question.Criterion); criterion != "" {
@@ -56,24 +58,26 @@ func (p page) boxWidth() int {
 // scrolling says how far a page can scroll, and how far at once without passing over a line.
 type scrolling struct{ most, step int }
 
+// pane returns the lines that so many rows show at an offset, and says which they are if they are not all. It notes how far they can scroll.
+func (s *scrolling) pane(all []string, rows, offset int) (shown []string, position string) {
+	if len(all) <= rows {
+		return all, ""
+	}
+	s.most, s.step = max(s.most, len(all)-rows), min(s.step, rows)
+	first := min(offset, len(all)-rows)
+	return all[first : first+rows], fmt.Sprintf("%d-%d of %d", first+1, first+rows, len(all))
+}
+
 // lines lays a page out in at most height rows. The criterion and both items
 // scroll together, each as far as it can.
 func (p page) lines(height, offset int) (lines []string, room scrolling) {
 	room.step = height
-	pane := func(all []string, rows int) (shown []string, position string) {
-		if len(all) <= rows {
-			return all, ""
-		}
-		room = scrolling{max(room.most, len(all)-rows), min(room.step, rows)}
-		first := min(offset, len(all)-rows)
-		return all[first : first+rows], fmt.Sprintf("%d-%d of %d", first+1, first+rows, len(all))
-	}
 	box := func(title string, all []string, rows int) []string {
-		shown, position := pane(all, rows)
+		shown, position := room.pane(all, rows, offset)
 		return drawBox(title, position, shown, size{p.boxWidth(), rows})
 	}
 
-	criterion, position := pane(p.criterion, min(height/4, height-leastBody+1))
+	criterion, position := room.pane(p.criterion, min(height/4, height-leastBody+1), offset)
 	for _, line := range criterion {
 		lines = append(lines, bold(line))
 	}
@@ -82,7 +86,8 @@ func (p page) lines(height, offset int) (lines []string, room scrolling) {
 	if p.stacked() {
 		rows := max(height-4, 2)
 		rowsA := min(len(p.a), max(rows/2, rows-len(p.b)))
-		return slices.Concat(lines, box("← A", p.a, rowsA), box("→ B", p.b, min(len(p.b), rows-rowsA))), room
+		lines = slices.Concat(lines, box("← A", p.a, rowsA), box("→ B", p.b, min(len(p.b), rows-rowsA)))
+		return lines, room
 	}
 	rows := min(max(len(p.a), len(p.b), 3), height-2)
 	right := box("B →", p.b, rows)
@@ -139,9 +144,12 @@ func hintLines(hints []hint, width int) (lines []string) {
 type view struct {
 	judge, progress string
 	// page has no id while there is no question.
-	page   page
+	page page
+	// list has items while the question is a list. The page then has only its id and criterion.
+	list   list
 	offset int
-	note   string
+	// note is about the last action, and waiting says why there is no question.
+	note, waiting string
 }
 
 // textWidth is the width of a view's text on a terminal, within its margins.
@@ -170,15 +178,21 @@ func (v view) lines(space size) (lines []string, room scrolling) {
 	}
 	lines, note := []string{dim(header), ""}, wrap(v.note, space.width)
 	if v.page.id == "" {
-		return slices.Concat(lines, note, []string{""}, hintLines(alwaysHints, space.width)), room
+		return slices.Concat(lines, wrap(v.waiting, space.width), note, []string{""}, hintLines(alwaysHints, space.width)), room
 	}
 	// The items come first: the blank line, the hints and the note give way on a short terminal.
 	if space.height < 16 {
 		lines = lines[:1]
 	}
-	hints := slices.Concat(answerHints, alwaysHints, []hint{scrollHint})
+	hints, layOut := slices.Concat(answerHints, alwaysHints, []hint{scrollHint}), v.page.lines
+	if v.list.items != nil {
+		hints = slices.Concat(listHints, alwaysHints, []hint{listScrollHint})
+		layOut = func(height, offset int) ([]string, scrolling) {
+			return v.list.lines(v.page.asked, size{space.width, height}, offset)
+		}
+	}
 	footer := slices.Concat(hintLines(hints, space.width), note)
-	body, room := v.page.lines(max(space.height-len(lines)-len(footer), leastBody), v.offset)
+	body, room := layOut(max(space.height-len(lines)-len(footer), leastBody), v.offset)
 	if room.most == 0 {
 		footer = slices.Concat(hintLines(hints[:len(hints)-1], space.width), note)
 	}

@@ -101,3 +101,33 @@ func TestItemsAreSideBySideUnlessNarrow(t *testing.T) {
 		}
 	}
 }
+
+func TestAListShowsEveryItemWholeOnAnyTerminal(t *testing.T) {
+	var items []oracle.Item
+	for i := range 20 {
+		items = append(items, oracle.Item{Text: fmt.Sprintf("Item %d.\x1b[2J%sEnd %[1]d.", i, strings.Repeat("\nmore", i))})
+	}
+	for _, terminal := range []size{smallest, {40, 20}, {80, 24}} {
+		v := view{page: newPage(oracle.Question{ID: "q", Criterion: strings.Repeat("word ", 60)}, textWidth(terminal)), list: list{items: items}}
+		for i := range items {
+			var seen []string
+			for v.offset = 0; ; {
+				lines, room := v.render(terminal)
+				seen = append(seen, lines...)
+				if v.offset >= room.most {
+					break
+				}
+				v.offset += room.step
+			}
+			for _, line := range seen {
+				if line = weights.ReplaceAllString(line, ""); strings.ContainsFunc(line, escape.Unsafe) || uniseg.StringWidth(line) > terminal.width {
+					t.Fatalf("%v has the line %q", terminal, line)
+				}
+			}
+			if all := strings.Join(seen, "\n"); !strings.Contains(all, fmt.Sprintf("› %2d. Item %d.", i+1, i)) || (i > 0 && !strings.Contains(all, fmt.Sprintf("│ moreEnd %d.", i))) {
+				t.Fatalf("%v does not show item %d whole:\n%s", terminal, i, all)
+			}
+			v.list.press(keyDown)
+		}
+	}
+}

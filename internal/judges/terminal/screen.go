@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ranq/ranq/oracle"
+	"github.com/ranq/ranq/internal/core/dispatch"
 )
 
 // pollPause is how soon a new size or a doubtful press is noticed. Polling
@@ -14,9 +14,9 @@ const pollPause = 40 * time.Millisecond
 
 // screen shows a view on a terminal, and passes on the keys that the person means.
 type screen struct {
-	tty      *tty
-	view     view
-	question oracle.Question
+	tty   *tty
+	view  view
+	lease dispatch.Lease
 	// shown is when the question appeared, and active when a key last came.
 	shown, active time.Time
 
@@ -29,19 +29,19 @@ type screen struct {
 }
 
 // show puts a question on the screen, or with the zero one none.
-func (s *screen) show(question oracle.Question) {
-	s.question = question
+func (s *screen) show(lease dispatch.Lease) {
+	s.lease = lease
 	s.draw()
 }
 
 func (s *screen) draw() {
 	s.size = s.tty.size()
-	another := s.view.page.id != s.question.ID
+	another := s.view.page.id != s.lease.Question.ID
 	if width := textWidth(s.size); another || s.view.page.width != width {
-		s.view.page = newPage(s.question, width)
+		s.view.page = newPage(s.lease.Question, width)
 	}
 	if another {
-		s.shown, s.view.offset = time.Now(), 0
+		s.shown, s.view.offset, s.view.list = time.Now(), 0, list{items: slices.Clone(s.lease.Items)}
 	}
 	var lines []string
 	lines, s.room = s.view.render(s.size)
@@ -86,16 +86,21 @@ func (s *screen) await(ctx context.Context, done <-chan struct{}) key {
 
 // move reports whether the key was one that only changes the view.
 func (s *screen) move(key key) bool {
-	switch key {
-	case keyUp:
+	switch {
+	case s.view.list.takes(key):
+		if time.Since(s.shown) >= glance {
+			s.view.list.press(key)
+		}
+		s.view.offset = 0
+	case key == keyUp:
 		s.view.offset--
-	case keyDown:
+	case key == keyDown:
 		s.view.offset++
-	case keyPageUp:
+	case key == keyPageUp:
 		s.view.offset -= s.room.step
-	case keyPageDown:
+	case key == keyPageDown:
 		s.view.offset += s.room.step
-	case keyRedraw:
+	case key == keyRedraw:
 		s.drawn = nil
 	default:
 		return false
@@ -107,9 +112,12 @@ func (s *screen) move(key key) bool {
 
 // allows keeps a key from deciding a question that the person cannot have seen.
 func (s *screen) allows(p press) bool {
+	seen := s.lease.Question.ID != "" && s.size.usable() && p.at.Sub(s.shown) >= glance
 	switch p.key {
 	case keyLeft, keyRight, keyTie, keySkip:
-		return s.question.ID != "" && s.size.usable() && p.at.Sub(s.shown) >= glance
+		return seen
+	case keyEnter:
+		return seen || s.lease.Items == nil
 	}
 	return p.key != keyNone
 }
