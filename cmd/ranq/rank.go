@@ -73,7 +73,7 @@ func (a *app) rank(ctx context.Context, path string, flags rankFlags) error {
 	connect.LogRedis(logger)
 	a.config.LLM.Logger = logger
 	result, groups, err := runListed(ctx, job, views, rankrun.Request{
-		Spec: job.spec, Judge: choice, Attend: a.attendant(choice), NoWorker: flags.noWorker,
+		Spec: job.spec, Judge: choice, People: a.people(choice, job, file.Path), NoWorker: flags.noWorker,
 		Config: a.config, Logger: logger, Stderr: progress, Progress: progress.show,
 	})
 	progress.close()
@@ -137,11 +137,9 @@ func (a *app) chooseJudge(flags rankFlags) (choice judges.Choice, err error) {
 	return choice, cmp.Or(err, a.checkJudgeSuits(flags.spec, choice))
 }
 
-// checkJudgeSuits refuses, before anything is spent, lists that the judge cannot take and caps that could do nothing.
+// checkJudgeSuits refuses, before anything is spent, caps that could do nothing.
 func (a *app) checkJudgeSuits(spec scheduler.Spec, choice judges.Choice) error {
 	switch kind := choice.Kind; {
-	case spec.ListSize > 2 && (kind == judges.Human || kind == judges.Web):
-		return fmt.Errorf("--judge %s is asked pairs only; leave out --list-size", kind)
 	case (spec.MaxCost > 0 || spec.MaxTokens > 0) && (kind == judges.Human || kind == judges.Web || kind == judges.Column):
 		return fmt.Errorf("--judge %s reports no cost or tokens, so a cap on them would do nothing; --budget caps the questions", kind)
 	case spec.MaxCost > 0 && kind == judges.LLM:

@@ -8,6 +8,7 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -91,7 +92,7 @@ func (s *seat) press(keys string) {
 // shownPair is the two items on the screen, left first. The zero one is none.
 type shownPair struct{ a, b int }
 
-// next waits for a pair other than the last, and returns none if the process ends instead.
+// next waits for a pair other than the last, and returns none if the job or the process ends instead.
 func (s *seat) next(last shownPair) (pair shownPair) {
 	s.t.Helper()
 	testkit.Eventually(s.t, "another pair", func() bool {
@@ -103,7 +104,7 @@ func (s *seat) next(last shownPair) (pair shownPair) {
 			}
 		}
 		pair = shownPair{}
-		return s.Exited()
+		return s.Exited() || strings.Contains(s.screen(), "the last question")
 	})
 	return pair
 }
@@ -154,6 +155,7 @@ func TestAPersonRanksStdinAtTheTerminal(t *testing.T) {
 	for pair := first; pair != (shownPair{}); pair = s.next(pair) {
 		s.press(pair.key(leftArrow, rightArrow))
 	}
+	s.press("\r")
 	s.leaves(exitDone)
 	if got := s.stdout.String(); got != "#0\n#1\n#2\n#3\n#4\n" {
 		t.Errorf("the result is %q", got)
@@ -183,10 +185,8 @@ func TestALonePersonWhoOnlySkipsIsLetGo(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
 	s := sitDown(t, nil, "#1\n#0\n", "rank", "-", "--judge", "human")
-	for _, note := range []string{"skip", "the ranking may need it", "once more gives it up"} {
-		s.see(note)
-		s.press("s")
-	}
+	s.see("skip")
+	s.press("s")
 	s.leaves(exitUnsettled)
 	if !s.Said("skipped too often") {
 		t.Error("it does not say why the job stopped")
@@ -239,5 +239,57 @@ func TestPeopleServeASharedOracleAtTerminals(t *testing.T) {
 	answers, err := system.Client.Answers(t.Context(), job)
 	if err != nil || len(answers) != 1 || answers[0].Judge != "finisher" {
 		t.Errorf("the answers are %+v, %v", answers, err)
+	}
+}
+
+func TestTheLastAnswerCanBeUndoneAtTheTerminal(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	for name, flags := range map[string][]string{"done": nil, "at its budget": {"--budget", "1"}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			items, code := "#1\n#0\n", exitDone
+			if flags != nil {
+				items, code = "#1\n#0\n#2\n", exitUnsettled
+			}
+			s := sitDown(t, nil, items, append([]string{"rank", "-", "--judge", "human"}, flags...)...)
+			pair := s.next(shownPair{})
+			s.press(pair.key("b", "a"))
+			s.see("That was the last question")
+			s.press("u")
+			s.see("Undone")
+			s.press(pair.key("a", "b"))
+			s.leaves(code) // With no further key.
+			better, worse := fmt.Sprint("#", min(pair.a, pair.b)), fmt.Sprint("#", max(pair.a, pair.b))
+			if got := s.stdout.String(); !regexp.MustCompile("(?s)" + better + ".*" + worse).MatchString(got) {
+				t.Errorf("the result is %q, after the pair %v", got, pair)
+			}
+		})
+	}
+}
+
+func TestAPersonOrdersAListAtTheTerminal(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	s := sitDown(t, nil, "#3\n#0\n#2\n#1\n", "rank", "-", "--judge", "human", "--list-size", "4", "--algorithm", "balanced")
+	s.see("Order these, best first")
+	s.press("\r")
+	s.see("You have moved nothing")
+	var order []string
+	for _, row := range regexp.MustCompile(`\d\. (#\d)`).FindAllStringSubmatch(s.screen(), -1) {
+		order = append(order, row[1])
+	}
+	// An insertion sort: from the top, select each item in turn, and move it up past the worse ones.
+	for at, item := range order {
+		worse := slices.DeleteFunc(slices.Clone(order[:at]), func(other string) bool { return other < item })
+		s.press("kkk" + strings.Repeat("\x1b[B", at) + strings.Repeat(leftArrow, len(worse)))
+	}
+	s.see(`(?s)1\. #0.*2\. #1.*3\. #2.*4\. #3`)
+	s.press("\r")
+	s.see("That was the last question")
+	s.press("q")
+	s.leaves(exitDone)
+	if got := s.stdout.String(); got != "#0\n#1\n#2\n#3\n" {
+		t.Errorf("the result is %q", got)
 	}
 }

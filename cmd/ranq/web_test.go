@@ -82,11 +82,11 @@ func TestRankTakesAFreePortOnlyInPlaceOfTheDefault(t *testing.T) {
 	testkit.Must(t, err)
 	defer func() { _ = taken.Close() }()
 	a := &app{config: config.Config{Listen: taken.Addr().String()}}
-	free, err := a.listenForPeople()
+	free, err := a.listenForPeople(0)
 	testkit.Must(t, err)
 	testkit.Must(t, free.Close())
 	a.environment = []string{"RANQ_LISTEN=" + a.config.Listen}
-	if _, err := a.listenForPeople(); err == nil {
+	if _, err := a.listenForPeople(0); err == nil {
 		t.Error("it took another port than the one that the user chose")
 	}
 }

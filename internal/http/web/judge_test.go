@@ -187,9 +187,11 @@ func aBoothSaysThatItsJobIsDone(t *testing.T, s *site) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	testkit.Must(t, err)
 	paths := make(chan string, 1)
+	kept, err := web.OpenBoothLink("", time.Now())
+	testkit.Must(t, err)
 	stop := testkit.Background(t, func(ctx context.Context) error {
 		return web.Booth{
-			Client: s.Client, Dispatcher: s.Dispatcher, Oracle: "people", Job: job, Logger: testkit.Logger(t), Announce: func(path string) { paths <- path },
+			Client: s.Client, Dispatcher: s.Dispatcher, Oracle: "people", Jobs: func() []string { return []string{job} }, Link: kept, Logger: testkit.Logger(t), Announce: func(path string) { paths <- path },
 		}.Serve(ctx, listener)
 	})
 	// The page's last request for a question may find the server going, or gone.

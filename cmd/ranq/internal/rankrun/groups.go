@@ -141,6 +141,8 @@ func (r *run) runPass(ctx context.Context, pending []*groupRun, stopJudge func()
 	window := semaphore.NewWeighted(int64(total))
 	var running sync.WaitGroup
 	defer running.Wait()
+	r.ending.begin() // The run is not about to end while some groups have yet to begin.
+	defer r.ending.rest(0)
 	for _, g := range pending {
 		if Starved(r.Spec, g.Spec) {
 			continue
@@ -150,8 +152,9 @@ func (r *run) runPass(ctx context.Context, pending []*groupRun, stopJudge func()
 			return
 		}
 		running.Go(func() {
-			defer window.Release(size)
-			if err := r.runGroup(ctx, g, stopJudge); err != nil {
+			leaveWindow := sync.OnceFunc(func() { window.Release(size) })
+			defer leaveWindow()
+			if err := r.runGroup(ctx, g, stopJudge, leaveWindow); err != nil {
 				r.stop(err)
 			}
 		})
@@ -162,7 +165,7 @@ func (r *run) runPass(ctx context.Context, pending []*groupRun, stopJudge func()
 var errHalted = errors.New("the judge cannot go on")
 
 // runGroup takes a group through one job.
-func (r *run) runGroup(ctx context.Context, g *groupRun, stopJudge func()) error {
+func (r *run) runGroup(ctx context.Context, g *groupRun, stopJudge, leaveWindow func()) error {
 	steady := context.WithoutCancel(ctx)
 	job := newRun(r.Request)
 	job.Spec, job.Journal, job.host, job.backend, job.stop = g.Spec, g.Journal, r, r.backend, r.stop
@@ -172,7 +175,7 @@ func (r *run) runGroup(ctx context.Context, g *groupRun, stopJudge func()) error
 		return fmt.Errorf("group %s: %w", table.Quote(g.Name), err)
 	}
 	r.groups.follow(job, g)
-	status, err := job.follow(ctx)
+	status, err := job.followToTheEnd(ctx, leaveWindow)
 	if ctx.Err() != nil {
 		stopJudge() // which waits for the answers that are being paid for
 	}

@@ -3,6 +3,7 @@
 package rankrun
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -34,18 +35,14 @@ var (
 	ErrQuit = errors.New("the judge quit")
 )
 
-// Attend puts the questions of a job's oracle to people until ctx ends. If it
-// returns nil before that, they have quit.
-type Attend func(ctx context.Context, backend *servers.Set, oracle, job string) error
-
 // Request is a job to run.
 type Request struct {
 	// Spec has no ID, Oracle or PriorAnswers. Journal was opened for it.
 	Spec    scheduler.Spec
 	Journal *journal.View
 	Judge   judges.Choice
-	// Attend is set if the judge is people.
-	Attend Attend
+	// People has an Attend if the judge is people.
+	People
 	// NoWorker leaves the job to the workers on shared servers.
 	NoWorker bool
 	Config   config.Config
@@ -72,6 +69,8 @@ type run struct {
 	// host is set in the run of a group. groups is set in its host, which has the judge and the worker, and no job.
 	host   *run
 	groups *runningGroups
+	// ending is used in a run that has no host.
+	ending ending
 
 	copying sync.Mutex
 	// copied is how much of the job's log the journal has.
@@ -107,8 +106,8 @@ func Run(ctx context.Context, request Request) (Result, error) {
 
 func newRun(request Request) *run {
 	return &run{Request: request, lists: map[ids.Key][]int{}, indexes: sync.OnceValue(func() map[string]int {
-		indexes := make(map[string]int, len(request.Spec.Items))
-		for i, item := range request.Spec.Items {
+		indexes := map[string]int{}
+		for i, item := range request.Journal.Judged() {
 			indexes[item.ID] = i
 		}
 		return indexes
@@ -130,7 +129,7 @@ func (r *run) complete(ctx context.Context) (status scheduler.Status, err error)
 
 	stopWorker := r.background(steady, r.work)
 	stopJudge := r.background(ctx, r.judge)
-	status, err = r.follow(ctx)
+	status, err = r.followToTheEnd(ctx, func() {})
 	stopJudge()
 	status, err = r.conclude(steady, status, err)
 	stopWorker()
@@ -157,7 +156,7 @@ func (r *run) oracleOf(job string) string {
 	if r.Judge.Kind == judges.Oracle {
 		return r.Judge.Argument
 	}
-	return streams.PrivatePrefix + job
+	return streams.PrivatePrefix + cmp.Or(r.LastingName, job)
 }
 
 func (r *run) work(ctx context.Context) error {
@@ -171,7 +170,7 @@ func (r *run) work(ctx context.Context) error {
 func (r *run) judge(ctx context.Context) error {
 	if r.Attend != nil {
 		r.backend.Dispatcher.Logged = func() { r.keepUp(context.WithoutCancel(ctx)) }
-		if err := r.Attend(ctx, r.backend, r.oracle, r.job.Job); err != nil || ctx.Err() != nil {
+		if err := r.Attend(ctx, r.session()); err != nil || ctx.Err() != nil {
 			return err
 		}
 		return ErrQuit

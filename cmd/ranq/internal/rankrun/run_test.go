@@ -14,7 +14,6 @@ import (
 	"github.com/ranq/ranq/internal/files/journal"
 	"github.com/ranq/ranq/internal/judges"
 	"github.com/ranq/ranq/internal/process/config"
-	"github.com/ranq/ranq/internal/process/servers"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
@@ -64,8 +63,9 @@ func TestAPersonWhoQuitsLeavesTheBestOrderSoFar(t *testing.T) {
 	t.Parallel()
 	run := request(t, os.DevNull, scheduler.Spec{Items: testkit.Items(6, 1), Parallel: 1})
 	run.Judge = judges.Choice{Kind: judges.Human}
-	run.Attend = func(ctx context.Context, backend *servers.Set, oracleName, _ string) error {
-		lease, err := backend.Dispatcher.Lease(ctx, oracleName, dispatch.Holder{Term: time.Hour}, testkit.Patience)
+	run.Attend = func(ctx context.Context, session Session) error {
+		backend := session.Backend
+		lease, err := backend.Dispatcher.Lease(ctx, session.Oracle, dispatch.Holder{Term: time.Hour}, testkit.Patience)
 		answer, _ := testkit.Truthful(ctx, lease.Question)
 		return errors.Join(err, backend.Dispatcher.Answer(ctx, answer))
 	}

@@ -132,3 +132,15 @@ func (g *runningGroups) sum(whole scheduler.Spec) scheduler.Status {
 	}
 	return Sum(whole, names, statuses)
 }
+
+// latestJobs returns the id of the latest job of each group that this run has begun.
+func (g *runningGroups) latestJobs() (jobs []string) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	for _, group := range g.all {
+		if group.begun && group.status.ID != "" {
+			jobs = append(jobs, group.status.ID)
+		}
+	}
+	return jobs
+}
