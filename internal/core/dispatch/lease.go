@@ -68,10 +68,10 @@ func (d *Dispatcher) Lease(ctx context.Context, oracleName string, holder Holder
 		}
 		if message == nil {
 			patience = min(time.Until(deadline), waitSlice)
+			d.noteJudge(ctx, oracleName, holder, max(patience, 0)+requestMemory, jobstore.Waiting)
 			if patience <= 0 {
 				return Lease{}, ErrNone
 			}
-			d.noteJudge(ctx, oracleName, holder, patience+requestMemory, jobstore.Waiting)
 			continue
 		}
 		if lease, err := d.take(ctx, message, holder); !errors.Is(err, ErrNone) {

@@ -124,7 +124,7 @@ func TestAListShowsEveryItemWholeOnAnyTerminal(t *testing.T) {
 					t.Fatalf("%v has the line %q", terminal, line)
 				}
 			}
-			if all := strings.Join(seen, "\n"); !strings.Contains(all, fmt.Sprintf("› %2d. Item %d.", i+1, i)) || (i > 0 && !strings.Contains(all, fmt.Sprintf("│ moreEnd %d.", i))) {
+			if all := weights.ReplaceAllString(strings.Join(seen, "\n"), ""); !strings.Contains(all, fmt.Sprintf("› %2d. Item %d.", i+1, i)) || (i > 0 && !strings.Contains(all, fmt.Sprintf("│ moreEnd %d.", i))) {
 				t.Fatalf("%v does not show item %d whole:\n%s", terminal, i, all)
 			}
 			v.list.press(keyDown)

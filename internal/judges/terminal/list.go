@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	listHints      = []hint{{"↑↓", "select"}, {"←/a", "move up"}, {"→/b", "move down"}, {"Enter", "send"}, {"s", "skip"}}
+	listHints      = []hint{{"↑↓", "select"}, {"←→", "move up, down"}, {"Enter", "send"}, {"s", "skip"}}
 	listScrollHint = hint{"PgUp/PgDn", "scroll"}
 )
 
