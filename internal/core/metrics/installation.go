@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"context"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -21,7 +22,7 @@ var (
 	openGauge    = prometheus.NewDesc("ranq_open_questions",
 		"Questions queued for an oracle, or held by its judges on NATS.", []string{"oracle"}, nil)
 	oldestGauge = prometheus.NewDesc("ranq_oldest_question_seconds", "Age of the oldest of an oracle's open questions.", []string{"oracle"}, nil)
-	upGauge     = prometheus.NewDesc("ranq_server_up", "Whether this scrape could read the server.", []string{"server"}, nil)
+	upGauge     = prometheus.NewDesc("ranq_server_up", "Whether the server could do ranq's work at this scrape.", []string{"server"}, nil)
 )
 
 // Installation reads the state of the whole installation at each scrape. Every
@@ -29,6 +30,8 @@ var (
 type Installation struct {
 	Store   *jobstore.Store
 	Streams *streams.Client
+	// Logger is told why a server is down, at each scrape that finds it so.
+	Logger *slog.Logger
 }
 
 // Describe implements prometheus.Collector.
@@ -50,6 +53,7 @@ func (i Installation) Collect(out chan<- prometheus.Metric) {
 			gauge(upGauge, 1, server)
 		} else {
 			gauge(upGauge, 0, server)
+			i.Logger.Warn("a server cannot do ranq's work", "server", server, "error", err)
 		}
 	}
 }
@@ -71,7 +75,10 @@ func (i Installation) collectJobs(gauge gaugeFunc) (oracles []string, err error)
 		return nil, err
 	}
 	gauge(backlogGauge, float64(backlog))
-	return i.Store.Oracles(ctx)
+	if oracles, err = i.Store.Oracles(ctx); err != nil {
+		return nil, err
+	}
+	return oracles, i.Store.Check(ctx)
 }
 
 func (i Installation) collectOracles(oracles []string, gauge gaugeFunc) error {
@@ -95,5 +102,5 @@ func (i Installation) collectOracles(oracles []string, gauge gaugeFunc) error {
 		gauge(openGauge, float64(load.Questions), oracle)
 		gauge(oldestGauge, age, oracle)
 	}
-	return nil
+	return i.Streams.Check(ctx)
 }

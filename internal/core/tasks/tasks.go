@@ -73,23 +73,14 @@ func (q *Queue) Push(ctx context.Context, job string) error {
 	return nil
 }
 
-// Backlog counts the tasks that wait for a worker.
+// Backlog counts the tasks that wait for a worker. It reads asynq's list itself, since
+// asynq's own count also runs MEMORY USAGE, which many managed servers refuse.
 func (q *Queue) Backlog() (int, error) {
-	inspector := asynq.NewInspectorFromRedisClient(q.redis)
-	queues, err := inspector.Queues()
+	count, err := q.redis.LLen(context.Background(), "asynq:{"+q.name+"}:pending").Result()
 	if err != nil {
 		return 0, fmt.Errorf("read the task queue: %w", err)
 	}
-	for _, name := range queues {
-		if name == q.name {
-			info, err := inspector.GetQueueInfo(name)
-			if err != nil {
-				return 0, fmt.Errorf("read the task queue: %w", err)
-			}
-			return info.Pending, nil
-		}
-	}
-	return 0, nil
+	return int(count), nil
 }
 
 // Delay returns how long the oldest waiting task has waited.

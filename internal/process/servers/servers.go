@@ -93,7 +93,7 @@ func (s *Set) open(ctx context.Context) (err error) {
 		Store: s.Store, Streams: s.Streams, Metrics: metrics.NewProcess(s.Metrics), MaxAttempts: s.config.MaxAttempts,
 	}
 	s.workerUp = metrics.WorkerUp(s.Metrics)
-	s.Metrics.MustRegister(metrics.Installation{Store: s.Store, Streams: s.Streams})
+	s.Metrics.MustRegister(metrics.Installation{Store: s.Store, Streams: s.Streams, Logger: s.options.Logger})
 	switch {
 	case s.config.NATS.Embedded():
 		return s.Streams.Ensure(ctx, streams.Lists) // Only this client knows whether they belong in memory.

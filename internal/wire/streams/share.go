@@ -33,7 +33,7 @@ func (f fill) admits(claim Claim) int {
 	for admitted := range claim.Count {
 		free := f.limit - f.used - size
 		first := job == 0 && (free >= f.limit/4 || (oracle == 0 && free >= 0))
-		if !f.roomy(size) && !first && job+size > (free-oracle)/4 {
+		if !f.roomy(size) && !first && job+size > (free-oracle-size)/4 {
 			return admitted
 		}
 		f.used, oracle, job = f.used+size, oracle+size, job+size

@@ -4,8 +4,6 @@ package streams
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"sync/atomic"
@@ -102,15 +100,4 @@ func (b *Client) answerSubject(id string) string { return b.options.Prefix + ".a
 // AnswerID returns the id in an answer's subject.
 func (b *Client) AnswerID(subject string) string {
 	return strings.TrimPrefix(subject, b.answerSubject(""))
-}
-
-// Ping reports whether JetStream answers.
-func (b *Client) Ping(ctx context.Context) error {
-	if !b.conn.IsConnected() {
-		return errors.New("nats: not connected")
-	}
-	if _, err := b.js.AccountInfo(ctx); err != nil {
-		return fmt.Errorf("nats: %w", err)
-	}
-	return nil
 }
