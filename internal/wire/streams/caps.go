@@ -2,9 +2,13 @@ package streams
 
 import (
 	"context"
+	"maps"
 	"strconv"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/ranq/ranq/internal/wire/wait"
 )
 
 // NATS reserves the whole of a stream's cap. So a stream takes only a part of what is
@@ -20,6 +24,12 @@ const (
 	answersDivisor = 4
 	// leastCap is the smallest cap that is worth trying.
 	leastCap = 64 << 10
+	// capStep is how much smaller a cap is tried after a refusal.
+	capStep = 4
+	// clusterNews is how long a cluster takes to hear that a server has more room.
+	clusterNews = 400 * time.Millisecond
+	// capKey, in a stream's metadata, holds the cap that ranq gave it.
+	capKey = "ranq_max_bytes"
 )
 
 // account returns the account's limits and use for streams with so many replicas.
@@ -43,10 +53,8 @@ func (b *Client) account(ctx context.Context, replicas int) jetstream.Tier {
 	return info.Tier
 }
 
-// saveCapped creates or updates a stream, with a cap that fits the account and the server, and is no less than least.
-func (b *Client) saveCapped(ctx context.Context, config jetstream.StreamConfig, account jetstream.Tier, least int64,
-	save func(context.Context, jetstream.StreamConfig) (jetstream.Stream, error),
-) error {
+// capFor returns the cap that a stream should have, as far as the account and the server tell.
+func (b *Client) capFor(ctx context.Context, config jetstream.StreamConfig, account jetstream.Tier) int64 {
 	limit, reserved, mostForOne := account.Limits.MaxStore, account.ReservedStore, account.Limits.StoreMaxStreamBytes
 	if config.Storage == jetstream.MemoryStorage {
 		limit, reserved, mostForOne = account.Limits.MaxMemory, account.ReservedMemory, account.Limits.MemoryMaxStreamBytes
@@ -58,17 +66,64 @@ func (b *Client) saveCapped(ctx context.Context, config jetstream.StreamConfig, 
 	for free > leastCap && !b.couldReserve(ctx, config, free) {
 		free -= free / 3
 	}
-	size := max(free/capDivisor, min(smallCap, free/2))
-	if config.Name == b.answersStream() {
-		size /= answersDivisor
+	return within(max(max(free/capDivisor, min(smallCap, free/2))/b.divisorOf(config.Name), leastCap), mostForOne)
+}
+
+// divisorOf returns how much smaller a stream's cap is than that of a stream of questions.
+func (b *Client) divisorOf(stream string) int64 {
+	if stream == b.answersStream() {
+		return answersDivisor
 	}
-	// A cluster tells of its servers' limits only by refusing the stream itself.
-	for size = within(max(size, leastCap), mostForOne); ; size /= capDivisor {
-		config.MaxBytes = max(size, least)
-		if _, err := save(ctx, config); !noRoom(err) || size/capDivisor < max(least, leastCap) {
+	return 1
+}
+
+type saveFunc func(context.Context, jetstream.StreamConfig) (jetstream.Stream, error)
+
+// saveCapped creates or updates a stream with a cap of up to size. A cluster tells of its
+// servers' room only by refusing, so then this stream and the others get smaller together.
+func (b *Client) saveCapped(ctx context.Context, info jetstream.StreamInfo, size int64, save saveFunc) error {
+	for {
+		_, err := save(ctx, b.withCap(info, size))
+		size /= capStep
+		if !noRoom(err) || size < leastCap {
 			return err
 		}
+		if b.lowerCaps(ctx, info.Config.Name, max(size*b.divisorOf(info.Config.Name), smallCap)) {
+			wait.For(ctx, clusterNews)
+		}
 	}
+}
+
+// withCap returns a stream's settings with a cap that is marked as ranq's.
+func (b *Client) withCap(info jetstream.StreamInfo, size int64) jetstream.StreamConfig {
+	config := info.Config
+	if config.Name == b.answersStream() {
+		size = max(size, int64(info.State.Bytes)) // Older servers drop what is over a new cap, and answers are paid for.
+	}
+	config.MaxBytes, config.Metadata = size, map[string]string{}
+	maps.Copy(config.Metadata, info.Config.Metadata)
+	config.Metadata[capKey] = strconv.FormatInt(size, 10)
+	return config
+}
+
+// hasOwnCap reports a cap that ranq chose, and no operator has changed.
+func hasOwnCap(config jetstream.StreamConfig) bool {
+	return config.Metadata[capKey] == strconv.FormatInt(config.MaxBytes, 10)
+}
+
+// lowerCaps holds all the streams but one to the cap that goes with size for questions, and reports whether that freed any room.
+func (b *Client) lowerCaps(ctx context.Context, except string, size int64) (lowered bool) {
+	for _, config := range b.configs(Lists) {
+		stream, err := b.js.Stream(ctx, config.Name)
+		if err != nil || config.Name == except {
+			continue
+		}
+		if info, most := stream.CachedInfo(), size/b.divisorOf(config.Name); hasOwnCap(info.Config) && info.Config.MaxBytes > most {
+			_, err = b.js.UpdateStream(ctx, b.withCap(*info, most))
+			lowered = lowered || err == nil
+		}
+	}
+	return lowered
 }
 
 // couldReserve asks whether the server has so many bytes unreserved, which it tells no account

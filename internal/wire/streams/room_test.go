@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -150,5 +151,29 @@ func TestSmallQuestionsCostNoRequestsEvenInACrowdedStream(t *testing.T) {
 	}
 	if sent := f.conn.Stats().OutMsgs - before; sent != 50 {
 		t.Errorf("50 questions took %d messages", sent)
+	}
+}
+
+func TestAllTheStreamsFitASmallCluster(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	nodes, ctx := testkit.NATSCluster(t, "jetstream {max_file_store: 32MB}"), testkit.Context(t)
+	ensure := func(node *server.Server, replicas int, further ...streams.Kind) {
+		client, err := streams.New(testkit.NATSClient(t, node.ClientURL()), streams.Options{Prefix: "p", Replicas: replicas})
+		testkit.Must(t, err)
+		testkit.Eventually(t, "the streams", func() bool { return client.Ensure(ctx, further...) == nil })
+	}
+	ensure(nodes[0], 1) // A judge that knows nothing of replicas is first.
+	var workers sync.WaitGroup
+	for _, node := range nodes {
+		workers.Go(func() { ensure(node, 3, streams.Lists) })
+	}
+	workers.Wait()
+	js, err := jetstream.New(testkit.NATSClient(t, nodes[0].ClientURL()))
+	testkit.Must(t, err)
+	for _, name := range []string{"p_answers", "p_questions", "p_lists"} {
+		if config := (fixture{t: t, ctx: ctx, js: js}).info(name).Config; config.Replicas != 3 || config.MaxBytes < 1<<20 {
+			t.Errorf("%s has %d replicas and the cap %d", name, config.Replicas, config.MaxBytes)
+		}
 	}
 }

@@ -12,7 +12,8 @@ import (
 
 // Ensure creates the streams of answers and of pairs, and of any further kinds,
 // if they are missing. An installation that never asks lists needs no stream for
-// them. It changes an existing stream only to add replicas, so that what an operator has set stays.
+// them. It changes an existing stream only to add replicas or to lower a cap of its own, so that
+// what an operator has set stays.
 func (b *Client) Ensure(ctx context.Context, further ...Kind) error {
 	for _, config := range b.configs(further...) {
 		if err := b.ensureStream(ctx, config); err != nil {
@@ -62,10 +63,15 @@ func (b *Client) ensureStream(ctx context.Context, config jetstream.StreamConfig
 	case err != nil:
 		return err
 	}
-	if current := stream.CachedInfo().Config; current.Replicas < config.Replicas {
-		current.Replicas = config.Replicas
-		_, err = b.js.UpdateStream(ctx, current)
+	info := *stream.CachedInfo()
+	if info.Config.Replicas >= config.Replicas {
+		return nil
 	}
+	info.Config.Replicas = config.Replicas
+	if hasOwnCap(info.Config) {
+		return b.saveCapped(ctx, info, info.Config.MaxBytes, b.js.UpdateStream)
+	}
+	_, err = b.js.UpdateStream(ctx, info.Config)
 	return err
 }
 
@@ -74,7 +80,7 @@ func (b *Client) createStream(ctx context.Context, config jetstream.StreamConfig
 	if account.Limits.MaxStore == 0 && account.Limits.MaxMemory != 0 {
 		config.Storage = jetstream.MemoryStorage // The account may keep nothing on disk.
 	}
-	err := b.saveCapped(ctx, config, account, 0, b.js.CreateStream)
+	err := b.saveCapped(ctx, jetstream.StreamInfo{Config: config}, b.capFor(ctx, config, account), b.js.CreateStream)
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
 		return nil
 	}
@@ -102,9 +108,5 @@ func (b *Client) capStream(ctx context.Context, name string) error {
 	if info.Config.MaxBytes > 0 || info.Config.Discard != jetstream.DiscardNew {
 		return nil
 	}
-	least := int64(0)
-	if name == b.answersStream() {
-		least = int64(info.State.Bytes) // Older servers drop what is over a new cap, and answers are paid for.
-	}
-	return b.saveCapped(ctx, info.Config, b.account(ctx, info.Config.Replicas), least, b.js.UpdateStream)
+	return b.saveCapped(ctx, *info, b.capFor(ctx, info.Config, b.account(ctx, info.Config.Replicas)), b.js.UpdateStream)
 }
