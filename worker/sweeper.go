@@ -49,29 +49,35 @@ func (w *worker) sweep(ctx context.Context) {
 	}
 }
 
-// visitAll reports whether a routine check found a lost question.
+// visitAll reports whether a routine check found a lost question. It reads the jobs a few
+// at a time, just before their visits, and ends all the visits together.
 func (w *worker) visitAll(ctx context.Context, visits []jobstore.Visit) bool {
 	var losses atomic.Bool
-	delay, stranded := sync.OnceValues(w.store.Tasks().Delay), &salvage{worker: w}
+	delay, stranded, indexed := sync.OnceValues(w.store.Tasks().Delay), &salvage{worker: w}, &sync.Map{}
+	visited := make([]jobstore.Visited, len(visits))
 	var group errgroup.Group
 	group.SetLimit(sweepJobs)
-	for _, visit := range visits {
-		group.Go(func() error {
-			visiting, cancel := context.WithTimeout(ctx, visitTimeout)
-			defer cancel()
-			tour := &tour{worker: w, queueDelay: delay, salvage: stranded, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
-			if err := tour.visit(visiting, visit); err != nil {
-				w.complain(ctx, metrics.OperationSweep, visit.Job, err)
-				tour.returnAfter(retryAfter(err))
-			}
-			if visit.Routine && tour.foundLoss {
-				losses.Store(true)
-			}
-			w.complain(ctx, metrics.OperationSweep, visit.Job, w.store.Finish(visiting, visit, tour.alarm, tour.routine))
-			return nil
-		})
+	for first := 0; first < len(visits); first += patrolBatch {
+		for i, sighting := range w.store.InspectAll(ctx, visits[first:min(first+patrolBatch, len(visits))]) {
+			visit := visits[first+i]
+			group.Go(func() error {
+				visiting, cancel := context.WithTimeout(ctx, visitTimeout)
+				defer cancel()
+				tour := &tour{worker: w, queueDelay: delay, salvage: stranded, indexed: indexed, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
+				if err := tour.visit(visiting, visit, sighting); err != nil {
+					w.complain(ctx, metrics.OperationSweep, visit.Job, err)
+					tour.returnAfter(retryAfter(err))
+				}
+				if visit.Routine && tour.foundLoss {
+					losses.Store(true)
+				}
+				visited[first+i] = jobstore.Visited{Visit: visit, NextAlarm: tour.alarm, NextRoutine: tour.routine}
+				return nil
+			})
+		}
 	}
 	_ = group.Wait()
+	w.complain(ctx, metrics.OperationSweep, "", w.store.Finish(ctx, visited...))
 	return losses.Load()
 }
 
@@ -88,6 +94,8 @@ type tour struct {
 	// queueDelay says how long the oldest task has waited.
 	queueDelay func() (time.Duration, error)
 	salvage    *salvage
+	// indexed holds the oracles that a job has kept in the index, in this round of visits.
+	indexed *sync.Map
 	// alarm and routine are the delays until the next visits.
 	alarm, routine time.Duration
 	foundLoss      bool
@@ -95,11 +103,11 @@ type tour struct {
 
 func (t *tour) returnAfter(delay time.Duration) { t.alarm = min(t.alarm, max(delay, 0)) }
 
-func (t *tour) visit(ctx context.Context, visit jobstore.Visit) error {
+func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstore.Sighting) error {
 	if visit.Deleted != nil {
 		return t.clearDeleted(ctx, *visit.Deleted)
 	}
-	seen, err := t.store.Inspect(ctx, visit.Job)
+	seen, err := sighting.Inspection, sighting.Err
 	if errors.Is(err, jobstore.ErrNotFound) {
 		return t.forget(ctx, visit.Job)
 	} else if err != nil {
@@ -110,9 +118,9 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit) error {
 		return err
 	}
 	if seen.Finished() || seen.Overdue(seen.Now) {
-		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, seen))
+		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, visit, seen))
 	}
-	if err := t.restoreRecords(ctx, seen); err != nil {
+	if err := t.restoreRecords(ctx, visit, seen); err != nil {
 		return err
 	}
 	if !seen.Deadline.IsZero() {
@@ -125,12 +133,16 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit) error {
 }
 
 // restoreRecords makes good a job's event, its place in the index and its task.
-func (t *tour) restoreRecords(ctx context.Context, seen jobstore.Inspection) error {
+func (t *tour) restoreRecords(ctx context.Context, visit jobstore.Visit, seen jobstore.Inspection) error {
 	// A job that is behind has yet to write the ranking that its event should have.
 	if !seen.Behind() {
 		if err := t.queueEvent(ctx, seen.Record); err != nil {
 			return err
 		}
+	}
+	_, oracleIndexed := t.indexed.LoadOrStore(seen.Oracle, true)
+	if oracleIndexed && visit.Filed && seen.State == jobstore.Running {
+		return t.restoreTask(ctx, seen)
 	}
 	return errors.Join(t.store.Index(ctx, seen.Record), t.restoreTask(ctx, seen))
 }

@@ -240,7 +240,7 @@ func TestAFullRedisTakesAnswersAndLetsJobsGo(t *testing.T) {
 	if err != nil || len(visits) != 1 || visits[0].Deleted == nil {
 		t.Fatalf("the sweeper got %+v, %v; want the deleted job", visits, err)
 	}
-	testkit.Must(t, f.Finish(ctx, visits[0], jobstore.NoAlarm, 0))
+	testkit.Must(t, f.Finish(ctx, jobstore.Visited{Visit: visits[0], NextAlarm: jobstore.NoAlarm}))
 	if left := testkit.DumpKeys(t, f.redis, "ranq:*"); len(left) != 1 {
 		t.Errorf("%v is left; want only the oracle's name", left)
 	}
