@@ -3,10 +3,7 @@ package jobstore
 import (
 	"context"
 	"fmt"
-	"strings"
 	"time"
-
-	"github.com/ranq/ranq/internal/wire/ids"
 )
 
 // ARGV: delay, then members.
