@@ -14,7 +14,7 @@ const (
 	crowdSpan     = time.Second
 	pausePerJob   = 200 * time.Microsecond
 	shortestPause = time.Millisecond
-	longestPause  = 25 * time.Millisecond
+	longestPause  = 50 * time.Millisecond
 )
 
 // delivery is one job's replies that are yet to be written.
