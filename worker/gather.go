@@ -9,12 +9,14 @@ import (
 )
 
 const (
-	// Each job that has had a reply in the last crowdSpan puts pausePerJob between
-	// two batches, up to longestPause. One under shortestPause is not worth a timer.
-	crowdSpan     = time.Second
-	pausePerJob   = 200 * time.Microsecond
-	shortestPause = time.Millisecond
-	longestPause  = 50 * time.Millisecond
+	// A worker is crowded once so many jobs have had a reply within crowdSpan.
+	crowdJobs = 50
+	crowdSpan = time.Second
+	// Each of them then puts pausePerJob between two batches, up to longestPause.
+	pausePerJob  = 200 * time.Microsecond
+	longestPause = 50 * time.Millisecond
+	// fullBatch is how many replies show that more are waiting, so that no pause should follow.
+	fullBatch = 250
 )
 
 // delivery is one job's replies that are yet to be written.
@@ -34,8 +36,9 @@ type gatherer struct {
 	crowd     map[ids.Submission]bool
 	lastCrowd int
 	spanStart time.Time
-	// taken is when the last batch was.
-	taken time.Time
+	// taken is when the last batch was, and lastBatch counts its replies.
+	taken     time.Time
+	lastBatch int
 }
 
 func newGatherer() *gatherer {
@@ -51,17 +54,8 @@ func (g *gatherer) add(reply dispatch.Reply, message streams.Message) {
 	held.replies, held.messages = append(held.replies, reply), append(held.messages, message)
 }
 
-// pause returns how much longer replies should gather before the next batch is taken.
-func (g *gatherer) pause(now time.Time) time.Duration {
-	left := min(time.Duration(max(len(g.crowd), g.lastCrowd))*pausePerJob, longestPause) - now.Sub(g.taken)
-	if left < shortestPause {
-		return 0
-	}
-	return left
-}
-
-// take returns the batch, and starts the next.
-func (g *gatherer) take(now time.Time) []*delivery {
+// jobs counts those that have had a reply lately.
+func (g *gatherer) jobs(now time.Time) int {
 	if age := now.Sub(g.spanStart); age > crowdSpan {
 		g.spanStart, g.lastCrowd = now, len(g.crowd)
 		if age > 2*crowdSpan {
@@ -69,8 +63,25 @@ func (g *gatherer) take(now time.Time) []*delivery {
 		}
 		clear(g.crowd)
 	}
-	for job := range g.byJob {
+	return max(len(g.crowd), g.lastCrowd)
+}
+
+func (g *gatherer) crowded(now time.Time) bool { return g.jobs(now) >= crowdJobs }
+
+// pause returns how much longer a crowd's replies should gather before the next batch is taken.
+func (g *gatherer) pause(now time.Time) time.Duration {
+	if g.lastBatch >= fullBatch {
+		return 0
+	}
+	return max(min(time.Duration(g.jobs(now))*pausePerJob, longestPause)-now.Sub(g.taken), 0)
+}
+
+// take returns the batch, and starts the next.
+func (g *gatherer) take(now time.Time) []*delivery {
+	g.lastBatch = 0
+	for job, delivery := range g.byJob {
 		g.crowd[job] = true
+		g.lastBatch += len(delivery.replies)
 	}
 	batch := g.deliveries
 	g.deliveries, g.taken = nil, now

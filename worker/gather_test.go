@@ -12,27 +12,31 @@ import (
 func TestOnlyACrowdedWorkerLetsRepliesGather(t *testing.T) {
 	t.Parallel()
 	gatherer, now := newGatherer(), time.Unix(0, 0)
-	// pauseAfter takes a batch in which each job has two replies.
-	pauseAfter := func(jobs int) time.Duration {
+	// takeBatch has each job give two replies.
+	takeBatch := func(jobs int) {
 		for i := range 2 * jobs {
 			gatherer.add(dispatch.Reply{Job: ids.Submission{Job: strconv.Itoa(i % jobs)}}, nil)
 		}
 		if batch := gatherer.take(now); len(batch) != jobs || len(batch[0].replies) != 2 {
 			t.Fatalf("%d jobs' replies came in %d deliveries", jobs, len(batch))
 		}
-		return gatherer.pause(now)
 	}
-	if pause := pauseAfter(3); pause != 0 {
-		t.Errorf("three jobs wait %s", pause)
+	takeBatch(3)
+	if gatherer.crowded(now) {
+		t.Error("three jobs are a crowd")
 	}
-	if pause := pauseAfter(2000); pause != longestPause {
+	takeBatch(2000)
+	if pause := gatherer.pause(now); !gatherer.crowded(now) || pause != 0 {
+		t.Errorf("a backlog waits %s, or is no crowd", pause)
+	}
+	takeBatch(1)
+	if pause := gatherer.pause(now); pause != longestPause {
 		t.Errorf("a crowd waits %s; want %s", pause, longestPause)
 	}
 	if pause := gatherer.pause(now.Add(longestPause)); pause != 0 {
 		t.Errorf("after a slow batch, the next waits %s", pause)
 	}
-	now = now.Add(3 * crowdSpan)
-	if pause := pauseAfter(1); pause != 0 {
-		t.Errorf("one job waits %s after the crowd has gone", pause)
+	if gatherer.crowded(now.Add(3 * crowdSpan)) {
+		t.Error("the crowd outlasts its replies")
 	}
 }

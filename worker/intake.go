@@ -20,8 +20,6 @@ const (
 	// fetchSize and fetchWait shape one request for answers, which arrive as they come.
 	fetchSize = 1000
 	fetchWait = 2 * time.Second
-	// fullBatch is how many waiting answers need no pause for more.
-	fullBatch = 200
 	// retryPause follows a failure of either server.
 	retryPause = 500 * time.Millisecond
 )
@@ -29,16 +27,13 @@ const (
 // takeInAnswers moves answers from NATS to Redis until ctx ends.
 func (w *worker) takeInAnswers(ctx context.Context) error {
 	inbox, gathered := w.streams.Answers(w.options.OnlyJob), newGatherer()
-	// Answers in hand are written even after ctx has ended.
-	writing := context.WithoutCancel(ctx)
 	defer w.streams.Flush()
 	for ctx.Err() == nil {
-		messages, done, err := inbox.Fetch(ctx, fetchSize, fetchWait)
-		if err == nil {
-			w.takeIn(writing, messages, gathered)
-			err = done()
+		takeIn := w.takeInAsTheyCome
+		if gathered.crowded(time.Now()) {
+			takeIn = w.takeInTogether
 		}
-		switch {
+		switch err := takeIn(ctx, inbox, gathered); {
 		case err == nil:
 		case w.streams.Closed():
 			return errors.New("the connection to NATS is closed")
@@ -50,23 +45,42 @@ func (w *worker) takeInAnswers(ctx context.Context) error {
 		}
 	}
 	if w.options.OnlyJob != "" {
-		w.complain(writing, metrics.OperationIntake, "", inbox.Remove(writing))
+		leaving := context.WithoutCancel(ctx)
+		w.complain(leaving, metrics.OperationIntake, "", inbox.Remove(leaving))
 	}
 	return nil
 }
 
-// takeIn writes what one fetch brings, a batch at a time.
-func (w *worker) takeIn(ctx context.Context, messages <-chan streams.Message, gathered *gatherer) {
-	for first := range messages {
-		if len(messages) < fullBatch {
-			time.Sleep(gathered.pause(time.Now()))
-		}
-		w.gather(ctx, first, gathered)
-		for range len(messages) {
-			w.gather(ctx, <-messages, gathered)
-		}
-		w.deliver(ctx, gathered.take(time.Now()))
+// takeInAsTheyCome writes what one long fetch brings. A batch is whatever has arrived
+// while the last was written. Answers in hand are written even after ctx has ended.
+func (w *worker) takeInAsTheyCome(ctx context.Context, inbox *streams.Inbox, gathered *gatherer) error {
+	messages, done, err := inbox.Fetch(ctx, fetchSize, fetchWait)
+	if err != nil {
+		return err
 	}
+	writing := context.WithoutCancel(ctx)
+	for first := range messages {
+		w.gather(writing, first, gathered)
+		for range len(messages) {
+			w.gather(writing, <-messages, gathered)
+		}
+		w.deliver(writing, gathered.take(time.Now()))
+	}
+	return done()
+}
+
+// takeInTogether lets answers gather on NATS for a moment, and writes them as one batch.
+func (w *worker) takeInTogether(ctx context.Context, inbox *streams.Inbox, gathered *gatherer) error {
+	if !wait.For(ctx, gathered.pause(time.Now())-streams.GlanceTime) {
+		return nil
+	}
+	messages, err := inbox.Glance(ctx, fetchSize)
+	writing := context.WithoutCancel(ctx)
+	for _, message := range messages {
+		w.gather(writing, message, gathered)
+	}
+	w.deliver(writing, gathered.take(time.Now()))
+	return err
 }
 
 func (w *worker) gather(ctx context.Context, message streams.Message, gathered *gatherer) {

@@ -24,7 +24,7 @@ const (
 	// grow with the jobs. While they find losses there is no pause.
 	patrolBatch = 20
 	// sweepJobs is how many jobs are visited at once.
-	sweepJobs = 4
+	sweepJobs = 10
 	// visitTimeout keeps one visit from holding up the rest.
 	visitTimeout = time.Minute
 	// enrolGrace is how long a job may be in the index before it exists.
