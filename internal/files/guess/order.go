@@ -33,7 +33,7 @@ func OrderRolesOf(t *table.Table, idHeaders, users []string, isID func(string) b
 	if roles.Tied < 0 && (!isUsers(table.Tied) || t.Kind == table.Records && t.Find("fields") >= 0) {
 		roles.Tied = t.Find(table.Tied)
 	}
-	if t.Columns != nil {
+	if len(t.Columns) > 0 {
 		roles.ID = orderColumn(t, idHeaders, isID)
 	}
 	return roles, nil
