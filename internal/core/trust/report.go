@@ -19,8 +19,6 @@ const (
 	namedMost = 5
 	// leastContradiction is the share of answers below which robust's judge counts as consistent.
 	leastContradiction = 0.01
-	// A judge is called random below this share of the best one's reliability, once both have given so many answers.
-	randomShare, randomAnswers = 0.25, 15
 )
 
 // Warning is a reason to doubt a ranking.
@@ -79,12 +77,17 @@ func (f Findings) Report(name func(item int) string) Report {
 		if !f.BothOrders { // Merged verdicts have no side to lean to.
 			report.Lean = &f.Fit.Lean
 		}
-		for _, judge := range f.Fit.Judges {
-			report.Judges = append(report.Judges, Judge{judge.Name, judge.Answers, judge.Reliability})
-		}
+		report.Judges = f.judges()
 	}
 	report.Assessment = slices.DeleteFunc(append(sentences, f.hints()), func(sentence string) bool { return sentence == "" })
 	return report
+}
+
+func (f Findings) judges() (judges []Judge) {
+	for _, judge := range f.Fit.Judges {
+		judges = append(judges, Judge{judge.Name, judge.Answers, judge.Reliability})
+	}
+	return judges
 }
 
 func (f Findings) inconsistency() string {
@@ -100,6 +103,8 @@ func (f Findings) inconsistency() string {
 		return ""
 	case f.Answers == 0:
 		return fmt.Sprintf("the known comparisons contradict each other: about %s goes against the rest", oneIn(f.Fit.Contradiction, "comparison"))
+	case len(f.Fit.Judges) > 1:
+		return fmt.Sprintf("the judges do not all agree: about %s goes against the rest, so the answers are weighed as evidence", oneIn(f.Fit.Contradiction, "answer"))
 	}
 	return fmt.Sprintf("the judge contradicts itself: about %s goes against its other answers, so they are weighed as evidence",
 		oneIn(f.Fit.Contradiction, "answer"))
@@ -196,18 +201,7 @@ func (f Findings) outlook() string {
 }
 
 func (f Findings) randomJudges() string {
-	best := 0.0
-	for _, judge := range f.Fit.Judges {
-		if judge.Answers >= randomAnswers {
-			best = max(best, judge.Reliability)
-		}
-	}
-	var random []string
-	for _, judge := range f.Fit.Judges {
-		if judge.Reliability < randomShare*best && judge.Answers >= randomAnswers {
-			random = append(random, judge.Name)
-		}
-	}
+	random := Random(f.judges())
 	if len(random) == 0 {
 		return ""
 	}
