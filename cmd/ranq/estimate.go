@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -11,6 +10,7 @@ import (
 	"github.com/ranq/ranq/algo"
 	"github.com/ranq/ranq/internal/files/journal"
 	"github.com/ranq/ranq/internal/judges"
+	"github.com/ranq/ranq/internal/judges/price"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/oracle/llm"
 	"github.com/ranq/ranq/scheduler"
@@ -221,35 +221,12 @@ func (e *estimator) fill(w *way, spec scheduler.Spec, finished bool) (err error)
 	if finished || e.choice.Kind == judges.None {
 		w.dryRun.Questions, w.dryRun.Rounds, w.dryRun.Shown = 0, 0, 0
 	}
-	w.Questions, w.Rounds, w.Shown = w.dryRun.Questions, w.dryRun.Rounds, w.dryRun.Shown
-	if spec.Budget > 0 && w.Questions > spec.Budget {
-		share := float64(spec.Budget) / float64(w.Questions)
-		w.Questions, w.Rounds, w.Shown = spec.Budget, int(math.Ceil(share*float64(w.Rounds))), int(math.Round(share*float64(w.Shown)))
-	}
+	asked := price.Within(w.dryRun, spec.Budget)
+	w.Questions, w.Rounds, w.Shown = asked.Questions, asked.Rounds, asked.Shown
 	if e.choice.Kind == judges.LLM {
-		w.Usage, err = e.usageOf(w.Questions, w.Shown)
+		w.Usage, err = price.Usage(e.preview, w.Questions, w.Shown)
 	}
 	return usage(err)
-}
-
-// usageOf estimates so many questions that show so many items in all, taking their sizes to be as even as they can be.
-func (e *estimator) usageOf(questions, shown int) (oracle.Usage, error) {
-	if questions == 0 {
-		return oracle.Usage{}, nil
-	}
-	size, longer := shown/questions, shown%questions
-	each, err := e.preview.Usage(size)
-	total := times(each, float64(questions-longer))
-	if longer == 0 {
-		return total, err
-	}
-	each, longerErr := e.preview.Usage(size + 1)
-	return total.Plus(times(each, float64(longer))), errors.Join(err, longerErr)
-}
-
-func times(usage oracle.Usage, factor float64) oracle.Usage {
-	scale := func(tokens int64) int64 { return int64(math.Round(float64(tokens) * factor)) }
-	return oracle.Usage{InputTokens: scale(usage.InputTokens), OutputTokens: scale(usage.OutputTokens), Cost: usage.Cost * factor}
 }
 
 // sayLimits tells of items and lists that a model will not get whole.

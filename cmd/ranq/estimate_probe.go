@@ -12,6 +12,7 @@ import (
 	"github.com/ranq/ranq/cmd/ranq/internal/rankrun"
 	"github.com/ranq/ranq/internal/files/journal"
 	"github.com/ranq/ranq/internal/judges"
+	"github.com/ranq/ranq/internal/judges/price"
 	"github.com/ranq/ranq/internal/process/connect"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/oracle/llm"
@@ -223,7 +224,7 @@ func (e *estimator) correct(w *way, own, other *measurement) error {
 	if m == nil {
 		return nil
 	}
-	estimated, err := e.usageOf(w.Questions, w.Shown)
+	estimated, err := price.Usage(e.preview, w.Questions, w.Shown)
 	input := float64(estimated.InputTokens) * float64(m.Usage.InputTokens) / float64(m.estimated.InputTokens)
 	output := float64(estimated.OutputTokens) * float64(m.Usage.OutputTokens) / float64(m.estimated.OutputTokens)
 	w.Usage = oracle.Usage{InputTokens: int64(math.Round(input)), OutputTokens: int64(math.Round(output))}

@@ -120,7 +120,7 @@ func (a *app) serve(ctx context.Context, flags serveFlags) error {
 	hosts, _ := webhook.ParseHosts(a.config.WebhookHosts) // config.Load has checked them.
 	handler := api.New(api.Options{
 		Client: backend.Client, Dispatcher: backend.Dispatcher, Monitor: probes, Pages: web.Pages(),
-		Token: a.config.Token, JudgeToken: a.config.JudgeToken, Version: version(), Logger: logger, WebhookHosts: hosts,
+		Token: a.config.Token, JudgeToken: a.config.JudgeToken, Version: version(), Logger: logger, WebhookHosts: hosts, Model: a.config.LLM,
 		Rerank: api.RerankOptions{ListSize: a.config.RerankListSize, Budget: a.config.RerankBudget, Timeout: a.config.RerankTimeout},
 	})
 	parts.Go(func() error { return api.Serve(ctx, listener, handler, a.config.Drain, logger) })

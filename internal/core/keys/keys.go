@@ -81,6 +81,8 @@ type Grant struct {
 	Owner string `json:"owner,omitempty"`
 	// Maker is the id of the key that made a link. Revoking that key ends the link.
 	Maker string `json:"maker,omitempty"`
+	// ShowsResult lets a job's judging link read the result, once the job has stopped.
+	ShowsResult bool `json:"shows_result,omitempty"`
 }
 
 // IsLink tells a link from a key.

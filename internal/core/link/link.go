@@ -47,9 +47,12 @@ type Link struct {
 	Expires time.Time `json:"expires"`
 	// Token is a bearer token for the API.
 	Token string `json:"token"`
-	// Path follows the server's address. For a judge it is the judging page, with the token in
-	// its fragment, which browsers do not send and proxies cannot log. For a reader it is the job's status.
+	// Path follows the server's address. It is the judging page or the result page, with
+	// the token in its fragment, which browsers do not send and proxies cannot log.
 	Path string `json:"path"`
+	// URL is the whole link, and QR its code as a data URL, if the server's address was given.
+	URL string `json:"url,omitempty"`
+	QR  string `json:"qr,omitempty"`
 }
 
 // New signs a link with no id, which lasts for life from now, rounded up to a second.
@@ -77,6 +80,9 @@ func Issue(ctx context.Context, store *keys.Store, secret string, grant keys.Gra
 	grant.ID, grant.Expires = keys.NewID(), plain.Expires
 	issued := sign(secret, plain.Oracle, grant.ID, plain.Expires.Unix())
 	issued.Role = grant.Role
+	if grant.Role == keys.Read {
+		issued.Path = "/result#" + issued.Token
+	}
 	return issued, store.AddLink(ctx, grant)
 }
 

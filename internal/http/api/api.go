@@ -17,6 +17,7 @@ import (
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/webhook"
 	"github.com/ranq/ranq/internal/process/health"
+	"github.com/ranq/ranq/oracle/llm"
 	"github.com/ranq/ranq/scheduler"
 )
 
@@ -35,6 +36,10 @@ type Options struct {
 	// WebhookHosts are those that a job's webhook may name.
 	WebhookHosts webhook.Hosts
 	Rerank       RerankOptions
+	// JudgesSeeResults lets any token that judges for an oracle read the results of its jobs, once they have stopped.
+	JudgesSeeResults bool
+	// Model has the prices and the prompt by which estimates count a model's tokens and cost.
+	Model llm.Config
 	// Pages, if set, serves every path that is not the API's. It is given no
 	// token check, so it must hold nothing but static files.
 	Pages http.Handler
@@ -62,6 +67,9 @@ func New(options Options) http.Handler {
 	s.addJobRoutes()
 	s.addExportRoutes()
 	s.addEventRoute()
+	s.addResultRoute()
+	s.addUploadRoute()
+	s.addEstimateRoute()
 	s.addJudgeRoutes()
 	s.addOracleRoutes()
 	s.addKeyRoutes()

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/keys"
+	"github.com/ranq/ranq/internal/files/photo"
 	"github.com/ranq/ranq/internal/files/specjson"
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/scheduler"
@@ -97,12 +98,24 @@ func (s *server) addJobRoutes() {
 		})
 }
 
-func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
+// readSpec reads a request's spec, for an oracle that the caller may use. It scales down the photos that are too large for an item.
+func readSpec(ctx context.Context) (scheduler.Spec, error) {
 	spec, err := readBody(ctx, MaxSpecBytes, specjson.Decode)
-	if err != nil {
-		return nil, err
+	if err := cmp.Or(err, exchangeOf(ctx).mayUse(cmp.Or(spec.Oracle, scheduler.DefaultOracle))); err != nil {
+		return spec, err
 	}
-	if err := exchangeOf(ctx).mayUse(cmp.Or(spec.Oracle, scheduler.DefaultOracle)); err != nil {
+	for i := range spec.Items {
+		item := &spec.Items[i]
+		if item.Image, err = photo.FitURL(ctx, item.Image); err != nil {
+			return spec, huma.Error400BadRequest(fmt.Sprintf("the image of items[%d] (%.80q): %v", i, item.ID, err))
+		}
+	}
+	return spec, nil
+}
+
+func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
+	spec, err := readSpec(ctx)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.WebhookHosts.Check(spec.Webhook); err != nil && spec.Webhook != "" {
@@ -123,9 +136,12 @@ func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
 	return &submitted{"/v1/jobs/" + status.ID, status}, err
 }
 
-// results returns the client through which the caller reads rankings. A link sees only what judges may.
+// isOutsider reports a caller that may see only what a job's judges may.
+func (c caller) isOutsider() bool { return c.Role == keys.Judge || c.IsLink() }
+
+// results returns the client through which the caller reads rankings.
 func (s *server) results(ctx context.Context) *scheduler.Client {
-	if role := exchangeOf(ctx).Role; role == keys.Judge || exchangeOf(ctx).IsLink() {
+	if exchangeOf(ctx).isOutsider() {
 		return s.jobs(ctx).ForJudges()
 	}
 	return s.jobs(ctx)

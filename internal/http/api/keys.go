@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -26,12 +27,14 @@ type KeyList struct {
 // LinkRequest asks for a judging link.
 type LinkRequest struct {
 	TermSeconds float64 `json:"term_seconds,omitempty" doc:"How long the link lasts: a day by default, and up to 366 days"`
+	BaseURL     string  `json:"base_url,omitempty" doc:"The address at which people reach this server. With it, the link has a url and a qr"`
 }
 
 // JobLinkRequest asks for a link to one job.
 type JobLinkRequest struct {
 	LinkRequest
-	Role keys.Role `json:"role,omitempty" enum:"judge,read" doc:"judge, the default, leases the job's questions; read gets its status and ranking"`
+	Role       keys.Role `json:"role,omitempty" enum:"judge,read" doc:"judge, the default, leases the job's questions; read gets its status and ranking"`
+	ShowResult bool      `json:"show_result,omitempty" doc:"A judge's link may also read the result, once the job has stopped"`
 }
 
 func (s *server) addKeyRoutes() {
@@ -85,11 +88,9 @@ func (s *server) linkToJob(ctx context.Context, path *jobPath, request JobLinkRe
 	}
 	grant := link.ForOracle(record.Oracle)
 	grant.Role, grant.Job, grant.Mark, grant.Owner = role, ids.Owned(owner, path.ID), record.Mark, owner
+	grant.ShowsResult = request.ShowResult
 	issued, err := s.issueLink(ctx, grant, request.LinkRequest)
 	issued.Job = path.ID
-	if role == keys.Read {
-		issued.Path = "/v1/jobs/" + path.ID
-	}
 	return replyWith(issued, err)
 }
 
@@ -98,7 +99,16 @@ func (s *server) issueLink(ctx context.Context, grant keys.Grant, request LinkRe
 	if err != nil {
 		return link.Link{}, err
 	}
+	if err := checkBaseURL(request.BaseURL); err != nil {
+		return link.Link{}, err
+	}
 	maker := exchangeOf(ctx).caller
 	grant.Name, grant.Maker = maker.Name, maker.ID
-	return link.Issue(ctx, s.store.Keys(), s.Token, grant, cmp.Or(life, link.DefaultLife))
+	issued, err := link.Issue(ctx, s.store.Keys(), s.Token, grant, cmp.Or(life, link.DefaultLife))
+	if err != nil || request.BaseURL == "" {
+		return issued, err
+	}
+	issued.URL = strings.TrimRight(request.BaseURL, "/") + issued.Path
+	issued.QR, err = qrCode(issued.URL)
+	return issued, err
 }

@@ -108,9 +108,9 @@ func TestRevokingHoldsAtOnceOnEveryReplica(t *testing.T) {
 		by               site
 		id, bearer, path string
 	}{
-		{shop, first.ID, first.Token, first.Path},
+		{shop, first.ID, first.Token, "/v1/result"},
 		{s, judging.ID, judging.Token, "/v1/oracles/default/progress"},
-		{s, key.ID, second.Token, second.Path},
+		{s, key.ID, second.Token, "/v1/result"},
 	} {
 		replica.as(revoked.bearer).expect("GET "+revoked.path, "", http.StatusOK, "")
 		revoked.by.expect("DELETE /v1/keys/"+revoked.id, "", http.StatusNoContent, "")

@@ -15,6 +15,9 @@ const everyJudge = "judge judge-token oracle-link job-link"
 // allowed names, for each route, who may use it besides admins. A route with no row fails the test.
 var allowed = map[string]string{
 	"POST /v1/jobs":                     "submit",
+	"POST /v1/items":                    "submit",
+	"POST /v1/estimate":                 "submit",
+	"GET /v1/result":                    "submit read read-link", // A job's link may too, if it was made with show_result.
 	"GET /v1/jobs":                      "submit read",
 	"GET /v1/jobs/{id}":                 "submit read read-link",
 	"GET /v1/jobs/{id}/events":          "submit read read-link",

@@ -20,6 +20,8 @@ type route struct {
 	pattern, id, summary string
 	// allow opens it to others than admins.
 	allow audience
+	// authorize, if set, takes the place of the check of allow, which then only documents.
+	authorize func(context.Context) error
 	// status is that of success, if it is not 200 with a body or 204 without.
 	status int
 	// responses documents what the handler's type does not show.
@@ -42,8 +44,11 @@ func add[P, R any](s *server, r route, handle func(context.Context, *P) (*R, err
 	if r.allow&judges != 0 {
 		operation.Tags, operation.Security = []string{"judge"}, append(operation.Security, map[string][]string{judgeScheme: {}})
 	}
+	if r.authorize == nil {
+		r.authorize = func(ctx context.Context) error { return s.authorize(ctx, r.allow) }
+	}
 	huma.Register(s.huma, operation, func(ctx context.Context, parameters *P) (*R, error) {
-		if err := s.authorize(ctx, r.allow); err != nil {
+		if err := r.authorize(ctx); err != nil {
 			return nil, s.problem(ctx, err)
 		}
 		response, err := handle(ctx, parameters)
