@@ -26,46 +26,45 @@ func theOperatorManagesJobs(t *testing.T, s *site) {
 	page.see("the token is wrong")
 	page.enter("token", token)
 	page.see("paused")
-	page.click("a.job")
+	page.checkPage("jobs", "#state")
+	page.press("a.job", "\r")
 	page.see("its budget of 2 questions is spent")
 	page.see("200 tokens")
 	page.see("cost 0.5")
 	page.checkNoMarkup()
 
-	page.click("[data-key=resume]")
-	page.enter("budget", "100")
+	page.press("[data-key=resume]", "\r")
+	page.enter("more", "100")
 	s.Await(job, "the job's end", func(status scheduler.Status) bool { return status.State == scheduler.Done })
-	page.until(`[...document.querySelectorAll(".place [title]")].map((item) => item.title).join() === "i0,i1,i2,i3,i4"`)
+	page.until(`[...document.querySelectorAll(".place")].map((place) => place.dataset.id).join() === "i0,i1,i2,i3,i4"`)
 	page.until(`document.querySelector("#summary .badge").textContent === "done"`)
 
-	// The file is read where the page hands it to the browser.
-	page.do(chromedp.Evaluate[chromedp.Void](`URL.createObjectURL = (blob) => (blob.text().then((text) => (window.saved = text)), "#numbers")`))
-	page.do(chromedp.Evaluate[chromedp.Void](`HTMLAnchorElement.prototype.click = () => {}`))
-	page.click("[data-key=ranking-csv]")
-	page.until(`window.saved?.includes("1,i0")`)
+	page.do(chromedp.Evaluate[chromedp.Void]("scrollTo(0, 0)"))
+	page.checkPage("job", "#summary .buttons button")
+	if saved := page.download("[data-key=ranking-csv]"); !strings.Contains(saved, "1,i0") {
+		t.Errorf("the CSV is\n%s", saved)
+	}
 
 	stopJudge()
-	page.click("#answers button")
-	page.click(confirm)
+	page.press("#answers button", "\r")
+	page.press(confirm, "\r")
 	page.see("1 retracted")
-	page.click("#judges button")
-	page.click(confirm)
-	page.see("0 answers")
+	page.press("#judges button", "\r")
+	page.press(confirm, "\r")
+	page.until(`!document.querySelector("#judges button")`)
 	s.Await(job, "a fresh start", func(status scheduler.Status) bool {
 		return status.State == scheduler.Running && status.Stats.Answers == 0
 	})
 
-	page.click("[data-key=link]")
-	page.click(confirm)
-	page.see("Copy")
-	url := evaluate[string](page, `document.querySelector("#link").value`)
+	page.press("[data-key=invite]", "\r")
+	page.press(confirm, "\r")
+	url := page.takeLink()
 	if !strings.HasPrefix(url, s.url+"/judge#") {
 		t.Fatalf("the link is %q", url)
 	}
 	s.join(t, url, "guest", "409").next(shown{})
-	page.click("dialog [type=button]")
 
-	page.click("[data-key=cancel]")
-	page.click(confirm)
+	page.press("[data-key=cancel]", "\r")
+	page.press(confirm, "\r")
 	page.until(`document.querySelector("#summary .badge").textContent === "cancelled"`)
 }

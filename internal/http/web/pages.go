@@ -1,4 +1,4 @@
-// Package web holds the judge's page and the jobs page. They are static files
+// Package web holds the pages of judges and organisers. They are static files
 // that call the HTTP API, and need no build step.
 package web
 
@@ -30,18 +30,21 @@ var mediaTypes = map[string]string{
 // endingRoute tells the judge's page that its server is about to go.
 const endingRoute = "GET /judge/ending"
 
-// Pages serves the jobs page at /, and the judge's page at /judge.
+// Pages serves the jobs page at /, the New job page at /new, and the pages of judgeRoutes.
 func Pages() http.Handler {
 	routes := judgeRoutes()
 	routes.Handle("GET /{$}", file("static/jobs.html"))
+	routes.Handle("GET /new", file("static/new.html"))
 	// This server outlives its jobs, so it has no ending to wait for.
 	routes.HandleFunc(endingRoute, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusNoContent) })
 	return routes
 }
 
+// judgeRoutes serves the judge's page at /judge, the result at /result, and every page's files.
 func judgeRoutes() *http.ServeMux {
 	routes := http.NewServeMux()
 	routes.Handle("GET /judge", file("static/judge.html"))
+	routes.Handle("GET /result", file("static/result.html"))
 	_ = fs.WalkDir(static, "static/assets", func(name string, entry fs.DirEntry, _ error) error { // Embedded files cannot fail.
 		if !entry.IsDir() {
 			routes.Handle("GET "+strings.TrimPrefix(name, "static"), file(name))

@@ -63,7 +63,6 @@ func TestInChromium(t *testing.T) {
 		"skipping ends in a pause":           skippingEndsInAPause,
 		"a dead link says so":                aDeadLinkSaysSo,
 		"a booth says that its job is done":  aBoothSaysThatItsJobIsDone,
-		"the operator manages jobs":          theOperatorManagesJobs,
 		"the pages fit a phone and a laptop": thePagesFit,
 	})
 }

@@ -14,6 +14,9 @@ export class ApiError extends Error {
   }
 }
 
+/** Words whatever was thrown. @param {unknown} error */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
 /** @param {number} milliseconds @returns {Promise<void>} */
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -43,8 +46,8 @@ export class Api {
    * Like get. With keepalive the request outlives the page.
    * @template T @param {string} route @param {object} body @returns {Promise<T>}
    */
-  post(route, body = {}, { keepalive = false } = {}) {
-    return this.#send(route, { method: "POST", body: JSON.stringify(body), keepalive, timeout: 20_000 }, (reply) => reply.json());
+  post(route, body = {}, { keepalive = false, timeout = 20_000 } = {}) {
+    return this.#send(route, { method: "POST", body: JSON.stringify(body), keepalive, timeout }, (reply) => reply.json());
   }
 
   /**
@@ -53,6 +56,11 @@ export class Api {
    */
   upload(route, body) {
     return this.#send(route, { method: "POST", body }, (reply) => reply.json());
+  }
+
+  /** @param {string} route @returns {Promise<null>} */
+  delete(route) {
+    return this.#send(route, { method: "DELETE", timeout: 20_000 }, (reply) => reply.json());
   }
 
   /** @param {string} route @returns {Promise<Blob>} */

@@ -6,6 +6,9 @@
 /** Finds an element that the page is sure to have. @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
+/** Like byId, for a field of a form. @param {string} id */
+export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
+
 /** @param {unknown} value */
 const present = (value) => value !== false && value !== null && value !== undefined && value !== "";
 

@@ -1,21 +1,25 @@
 // The list of jobs, newest first.
 
 import { brief, byId, count, element, fill } from "../dom.js";
-import { badge, button, cost, facts, moment, progress, title } from "./parts.js";
+import { badge, button, cost, facts, moment, progress, title } from "../parts.js";
 
 const PAGE = 50;
 
-export function listScreen({ api, refresh }) {
-  const state = byId("state").value;
+/** @typedef {import("../types.js").Job} Job */
+
+/** @param {import("../types.js").Page} page @param {string} state Only such jobs are listed, unless it is empty. */
+export function listScreen({ api, refresh }, state) {
   let wanted = PAGE;
 
   async function load() {
+    /** @type {Job[]} */
     const jobs = [];
     let cursor = "";
     do {
-      const page = await api.get(`v1/jobs?${new URLSearchParams({ limit: PAGE, ...(state && { state }), ...(cursor && { cursor }) })}`);
+      /** @type {{jobs: Job[], next?: string}} */
+      const page = await api.get(`v1/jobs?${new URLSearchParams({ limit: String(PAGE), ...(state && { state }), ...(cursor && { cursor }) })}`);
       jobs.push(...page.jobs);
-      cursor = page.next;
+      cursor = page.next ?? "";
     } while (cursor && jobs.length < wanted);
     return () => fill(byId("jobs"),
       jobs.length > 0 ? element("ul.sheet", {}, jobs.map(row)) : nothing(state),
@@ -30,6 +34,7 @@ export function listScreen({ api, refresh }) {
   return { panel: "list", load };
 }
 
+/** @param {Job} job */
 function row(job) {
   const spent = job.stats.usage?.cost;
   return element("li", {}, element("a.job", { href: `#${job.id}`, "data-key": job.id },
@@ -40,6 +45,7 @@ function row(job) {
     badge(job.state)));
 }
 
+/** @param {string} state */
 function nothing(state) {
-  return element("p.sheet.nothing", {}, state ? `No job is ${state}.` : ["No jobs yet. Submit one with ", element("code", {}, "ranq job submit"), "."]);
+  return element("p.sheet.nothing", {}, state ? `No job is ${state}.` : ["No jobs yet. ", element("a", { href: "new" }, "Start one"), " from a spreadsheet, some photos or a few lines."]);
 }

@@ -1,78 +1,40 @@
-// The jobs page: signing in, and keeping the list or one job up to date. The fragment is the job's id.
+// The jobs page: the list of jobs, or the one whose id is the fragment.
 
-import { Api } from "../api.js";
-import { byId, setText } from "../dom.js";
-import { tabShelf } from "../storage.js";
+import { byId, inputById } from "../dom.js";
+import { POLL, poller } from "../poll.js";
+import { isRefusal, signedInApi, signIn } from "../session.js";
 import { jobScreen } from "./job.js";
 import { listScreen } from "./list.js";
 
-const POLL = 1500;
-/** A refresh waits this many times as long as it took, so that a huge job cannot keep the server busy. */
-const RESTRAINT = 10;
+/** @type {{panel: string, load: () => Promise<() => void>}} */
+let screen;
 
-let screen = null;
-let timer = null;
-let latest = 0;
+const refresh = poller(async () => {
+  const draw = await screen.load();
+  return () => {
+    draw();
+    showPanel();
+    return POLL;
+  };
+}, (error) => {
+  if (isRefusal(error)) void signIn(error).then(open);
+  else showPanel();
+  return isRefusal(error);
+});
 
-function showPanel(id) {
-  for (const panel of ["sign-in", "list", "job"]) byId(panel).hidden = panel !== id;
-}
-
-function complain(text) {
-  setText(byId("trouble"), text);
-  byId("trouble").hidden = !text;
+function showPanel() {
+  for (const panel of ["list", "job"]) byId(panel).hidden = panel !== screen.panel;
 }
 
 function open() {
-  const token = tabShelf.get("token");
+  if (byId("content").hidden) return; // The form to sign in is showing.
   const id = location.hash.slice(1);
-  const page = { api: new Api(token), refresh };
-  screen = id ? jobScreen(page, id) : listScreen(page);
+  const page = { api: signedInApi(), refresh };
+  screen = id ? jobScreen(page, id) : listScreen(page, inputById("state").value);
   document.title = `${id || "Jobs"} · ranq`;
-  byId("sign-out").hidden = !token;
-  refresh();
+  void refresh();
 }
 
-/** Loads the screen now, and again after a while. Only the latest call draws. */
-async function refresh() {
-  clearTimeout(timer);
-  const [turn, started] = [++latest, performance.now()];
-  try {
-    const draw = await screen.load();
-    if (turn !== latest) return;
-    draw();
-    showPanel(screen.panel);
-    complain("");
-  } catch (error) {
-    if (turn !== latest) return;
-    if (error.status === 401 || error.status === 403) return askToken(error);
-    complain(error.passing ? `Not up to date: ${error.message}. Trying again…` : `This cannot be shown: ${error.message}.`);
-    if (!error.passing) return showPanel(screen.panel);
-  }
-  if (!document.hidden) timer = setTimeout(refresh, Math.max(POLL, Math.min(RESTRAINT * (performance.now() - started), 60_000)));
-}
-
-function askToken(refusal) {
-  complain("");
-  if (tabShelf.get("token")) setText(byId("refusal"), `Not signed in: ${refusal.message}.`);
-  tabShelf.set("token", null);
-  byId("sign-out").hidden = true;
-  showPanel("sign-in");
-  byId("token").focus();
-}
-
-byId("sign-in").addEventListener("submit", (event) => {
-  event.preventDefault();
-  tabShelf.set("token", byId("token").value.trim());
-  byId("token").value = "";
-  setText(byId("refusal"), "");
-  open();
-});
-byId("sign-out").addEventListener("click", () => {
-  tabShelf.set("token", null);
-  location.reload();
-});
 byId("state").addEventListener("change", open);
 addEventListener("hashchange", open);
-document.addEventListener("visibilitychange", () => !document.hidden && byId("sign-in").hidden && refresh());
 open();

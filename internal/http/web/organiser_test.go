@@ -1,0 +1,260 @@
+package web_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+	"github.com/xuri/excelize/v2"
+
+	"github.com/ranq/ranq/internal/files/photo/phototest"
+	"github.com/ranq/ranq/internal/testkit"
+	"github.com/ranq/ranq/scheduler"
+)
+
+func TestTheOrganisersPagesInChromium(t *testing.T) {
+	inChromium(t, map[string]func(*testing.T, *site){
+		"a team ranks a workbook":      aTeamRanksAWorkbook,
+		"ten photos are ranked":        tenPhotosAreRanked,
+		"an oracle ranks pasted lines": anOracleRanksPastedLines,
+		"more answers can be bought":   moreAnswersCanBeBought,
+		"markup stays text":            markupStaysText,
+		"the operator manages jobs":    theOperatorManagesJobs,
+	})
+}
+
+// signIn opens one of the organiser's pages.
+func (s *site) signIn(t *testing.T, path string, expected ...string) tab {
+	page := openTab(s.browser, t, s.url+path, append(expected, "401")...)
+	page.enter("token", token)
+	return page
+}
+
+// choose gives files to the New job page, whose picker must be within the keyboard's reach.
+func (p tab) choose(files map[string][]byte) {
+	p.t.Helper()
+	folder := p.t.TempDir()
+	var paths []string
+	for name, content := range files {
+		paths = append(paths, filepath.Join(folder, name))
+		testkit.Must(p.t, os.WriteFile(filepath.Join(folder, name), content, 0o600))
+	}
+	slices.Sort(paths)
+	p.tabTo("#files")
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#files"), paths))
+}
+
+// start starts the job, and returns its id once its page shows.
+func (p tab) start() string {
+	p.t.Helper()
+	p.until(`document.querySelector("#estimate dd")`)
+	p.press("#start", "\r")
+	testkit.Eventually(p.t, "the job's page", func() bool { // A script that runs while the page changes fails.
+		shows, _ := chromedp.Run(p.ctx, chromedp.Evaluate[bool](`Boolean(document.querySelector("#summary h1"))`))
+		return shows
+	})
+	return evaluate[string](p, "location.hash.slice(1)")
+}
+
+// takeLink reads the link in the open dialog, and closes that.
+func (p tab) takeLink() string {
+	p.t.Helper()
+	p.until(`document.querySelector("dialog .qr")?.naturalWidth > 200`)
+	link := evaluate[string](p, `document.querySelector("#link").value`)
+	p.do(chromedp.KeyEvent(kb.Escape))
+	p.until(`!document.querySelector("dialog")`)
+	return link
+}
+
+// download presses a button, and returns the file where the page hands it to the browser.
+func (p tab) download(button string) string {
+	p.t.Helper()
+	p.do(chromedp.Evaluate[chromedp.Void](`window.saved = null; HTMLAnchorElement.prototype.click = () => {};
+		URL.createObjectURL = (blob) => (blob.text().then((text) => (window.saved = text)), "#")`))
+	p.press(button, "\r")
+	p.until("window.saved")
+	return evaluate[string](p, "window.saved")
+}
+
+// answerAll has a judge's page answer until the job is done. firstWins is a script on the two elements a and b.
+func (p tab) answerAll(s *site, job, firstWins string) {
+	p.t.Helper()
+	for last := ""; ; {
+		var next shown
+		var status scheduler.Status
+		testkit.Eventually(p.t, "a question or the end", func() bool {
+			next, status = p.question(), s.Await(job, "its status", func(scheduler.Status) bool { return true })
+			return status.State != scheduler.Running || next.ID != "" && next.ID != last
+		})
+		if status.State != scheduler.Running {
+			return
+		}
+		key := kb.ArrowRight
+		if evaluate[bool](p, `{ const [a, b] = document.querySelectorAll("#question .item"); %s }`, firstWins) {
+			key = kb.ArrowLeft
+		}
+		p.do(chromedp.KeyEvent(key))
+		last = next.ID
+	}
+}
+
+func workbook(t *testing.T, rows [][]string) []byte {
+	book := excelize.NewFile()
+	for at, row := range rows {
+		testkit.Must(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", at+1), &row))
+	}
+	content, err := book.WriteToBuffer()
+	testkit.Must(t, err)
+	return content.Bytes()
+}
+
+// The organiser uses the keyboard alone.
+func aTeamRanksAWorkbook(t *testing.T, s *site) {
+	rows := [][]string{{"name", "pitch", "area"}}
+	for _, rank := range []int{3, 1, 5, 2, 4} {
+		rows = append(rows, []string{fmt.Sprint("secret-author-", rank), fmt.Sprint(rank, " clicks to pay"), "checkout"})
+	}
+	organiser := s.signIn(t, "/new")
+	organiser.choose(map[string][]byte{"ideas.xlsx": workbook(t, rows)})
+	organiser.see("5 items from ideas.xlsx")
+	organiser.see("has no id column")
+	organiser.until(`document.querySelector("#preview").innerText.includes("secret")`)
+	organiser.press(`#columns [value=name]`, " ")
+	organiser.until(`!document.querySelector("#preview").innerText.includes("secret")`)
+	organiser.press("#criterion", "Quickest to use")
+	organiser.press("#team", "3")
+	organiser.until(`document.querySelector("#estimate dd")?.textContent === "30"`)
+	organiser.checkPage("new", "#nothing")
+	job := organiser.start()
+	organiser.see("Anyone with this link can judge")
+	organiser.checkPage("invite", "#link")
+	invitation := organiser.takeLink()
+	if status := s.Await(job, "the job", func(scheduler.Status) bool { return true }); status.Algorithm != "robust" {
+		t.Errorf("people judge a job of %s", status.Algorithm)
+	}
+
+	walker, skipper := s.join(t, invitation, "walker", "409"), s.join(t, invitation, "skipper", "409")
+	walker.next(shown{})
+	walker.do(chromedp.Navigate("about:blank"))
+	skipped := shown{}
+	for range 5 {
+		skipped = skipper.next(skipped)
+		skipper.do(chromedp.KeyEvent("s"))
+	}
+	skipper.do(chromedp.Evaluate[chromedp.Void](`void setInterval(() => document.querySelector("#skip").click(), 400)`))
+	steady := s.join(t, invitation, "steady", "409")
+	steady.next(shown{})
+	if evaluate[bool](steady, `document.documentElement.outerHTML.includes("secret")`) {
+		t.Error("a judge's page has the hidden column")
+	}
+	steady.answerAll(s, job, `a.innerText.match(/\d/)[0] < b.innerText.match(/\d/)[0]`)
+
+	organiser.until(`document.querySelector("#summary .badge").textContent === "done"`)
+	organiser.see("name: secret-author-1")
+	if saved := organiser.download("[data-key=ranking-csv]"); !strings.HasPrefix(saved, "rank,name,pitch,area,") || !strings.Contains(saved, "\n1,secret-author-1,1 clicks to pay,checkout,") {
+		t.Errorf("the organiser's CSV is\n%s", saved)
+	}
+	organiser.press("[data-key=share]", "\r")
+	organiser.press(confirm, "\r")
+	for who, link := range map[string]string{"reader": organiser.takeLink(), "judge": strings.Replace(invitation, "/judge#", "/result#", 1)} {
+		page := openTab(s.browser, t, link)
+		page.until(`[...document.querySelectorAll(".place .content")].map((item) => item.innerText.match(/\d/)[0]).join("") === "12345"`)
+		page.until(`/\d+ skipped/.test(document.querySelector("[data-name=skipper]").innerText) && document.querySelectorAll(".track").length === 5`)
+		if evaluate[bool](page, `document.documentElement.outerHTML.includes("secret") || Boolean(document.querySelector("[data-key=resume], [data-key=share]"))`) {
+			t.Errorf("a %s is shown what is only for the organiser", who)
+		}
+		if who == "reader" && strings.Contains(page.download("[data-key=ranking-csv]"), "secret") {
+			t.Error("the shared CSV has the hidden column")
+		}
+	}
+}
+
+func tenPhotosAreRanked(t *testing.T, s *site) {
+	// Making a photo takes longer than ranking it, so two are turned five ways each.
+	files := map[string][]byte{}
+	for seed := range uint64(2) {
+		photo := phototest.JPEG(4032, 3024, 1, seed)
+		for _, turn := range []int{1, 2, 3, 6, 8} {
+			files[fmt.Sprintf("secret-%d-%d.jpg", seed, turn)] = bytes.Replace(photo, phototest.EXIF(binary.BigEndian, 1), phototest.EXIF(binary.BigEndian, turn), 1)
+		}
+	}
+	organiser := s.signIn(t, "/new")
+	organiser.choose(files)
+	organiser.see("10 items from 10 files")
+	organiser.until(`[...document.querySelectorAll("#preview img")].filter((image) => image.naturalWidth >= 800).length === 2`)
+	organiser.press("#criterion", "The best cover")
+	organiser.press("#team", "1")
+	job := organiser.start()
+
+	judge := s.join(t, organiser.takeLink(), "judge", "409")
+	judge.next(shown{})
+	if evaluate[bool](judge, `document.querySelector("main").innerText.includes("secret")`) {
+		t.Error("a judge is shown the files' names")
+	}
+	judge.answerAll(s, job, `a.querySelector("img").src < b.querySelector("img").src`)
+	status, err := s.Client.Get(t.Context(), job)
+	testkit.Must(t, err)
+	inOrder := slices.IsSortedFunc(status.Ranking, func(a, b scheduler.Ranked) int { return strings.Compare(a.Image, b.Image) })
+	if status.State != scheduler.Done || len(status.Ranking) != 10 || !inOrder {
+		t.Errorf("the job is %s, with %d ranked; in the judge's order: %t", status.State, len(status.Ranking), inOrder)
+	}
+
+	organiser.do(chromedp.Navigate(s.url + "/result?job=" + job))
+	organiser.see(status.Ranking[0].ID)
+	organiser.until(`[...document.querySelectorAll(".place img")].map((image) => Math.sign(image.naturalWidth - image.naturalHeight)).sort().join() === "-1,-1,-1,-1,1,1,1,1,1,1"`)
+	organiser.checkPage("photos", "h1")
+}
+
+func anOracleRanksPastedLines(t *testing.T, s *site) {
+	s.Judge("default", testkit.Truthful)
+	page := s.signIn(t, "/new", "400")
+	page.choose(map[string][]byte{"twice.csv": []byte("id,text\nx,a\nx,b\n")})
+	page.see(`twice.csv:3: duplicate id "x"`)
+	page.press("#criterion", "The lower number\r")
+	page.see("The job has not started: the items could not be read")
+
+	page.press("#lines", "4\r2\r5\r1\r3\r2")
+	page.see("5 items from pasted.txt")
+	page.see("a repeated line is ranked once")
+	page.press("#people", kb.ArrowRight)
+	page.press("#top", "2")
+	page.see("Tokens and cost are for a model")
+	page.checkPage("new-oracle", "#nothing")
+	page.start()
+	page.see("This order follows from the answers")
+	page.until(`[...document.querySelectorAll(".place")].map((place) => place.dataset.id).join() === "1,2"`)
+}
+
+func markupStaysText(t *testing.T, s *site) {
+	const name = `<img src=x onerror="window.ran=true">.csv`
+	cell := `"` + strings.ReplaceAll(markup, `"`, `""`) + `"`
+	page := s.signIn(t, "/new")
+	page.choose(map[string][]byte{name: []byte("id,text," + cell + ",hidden\n" +
+		"a,\"# A heading\n\n- **bold** [link](javascript:window.ran=true)\n- " + cell[1:] + "," + cell + "," + cell + "\nb," + cell + ",y,z\n")})
+	page.see(name)
+	page.until(`document.querySelector("#preview li strong")`)
+	page.checkNoMarkup()
+	page.press(`#columns [value=hidden]`, " ")
+	page.until(`!document.querySelector("#preview").innerText.includes("hidden")`)
+	page.press("#criterion", markup)
+	page.press("#team", "1")
+	job := page.start()
+	s.join(t, page.takeLink(), markup[23:], "409").answerAll(s, job, "true")
+
+	for _, path := range []string{"/#" + job, "/result?job=" + job} {
+		page.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.url+path))
+		page.press(`[data-key^=open-a]`, "\r")
+		page.until(`document.querySelector(".place.open li strong") && document.querySelector(".judge bdi").textContent === %q`, markup[23:])
+		page.checkNoMarkup()
+		if evaluate[bool](page, `Boolean(document.querySelector("[href^=javascript]"))`) {
+			t.Error("Markdown made a link to a script")
+		}
+	}
+}
