@@ -1,14 +1,18 @@
 package compat
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"math/rand/v2"
+	"net/http"
 	"slices"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
+	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/ranq/ranq/internal/testkit"
@@ -25,10 +29,11 @@ type fleet struct {
 	jobs           []*job
 }
 
-func newFleet(t *testing.T, old, now product) *fleet {
+func newFleet(t *testing.T, old, now product, kinds []jobKind) *fleet {
 	system := testkit.NewSystem(t)
 	f := &fleet{t: t, servers: system.Env(), released: old}
 	f.oldAPI, f.newAPI = old.serve(t, f.servers, "--no-worker"), now.serve(t, append(system.Env(), "RANQ_WEBHOOK_HOSTS="+webhookHost), "--no-worker")
+	watchForHiddenCells(t, system.NATS)
 	seed := rand.Uint64()
 	t.Log("the items' seed is", seed)
 	submit := func(api server, id string, kind jobKind) {
@@ -43,13 +48,30 @@ func newFleet(t *testing.T, old, now product) *fleet {
 		api.submit(spec)
 		f.jobs = append(f.jobs, j)
 	}
-	for _, kind := range jobKinds {
+	for _, kind := range kinds {
 		submit(f.newAPI, kind.name+"-by-today", kind)
-		if kind.format == releasedFormat {
+		if kind.format == releasedFormat && !kind.todayOnly {
 			submit(f.oldAPI, kind.name+"-by-release", kind)
 		}
 	}
 	return f
+}
+
+// watchForHiddenCells fails the test if any worker publishes a hidden column, in whatever part of a question.
+func watchForHiddenCells(t *testing.T, conn *nats.Conn) {
+	var questions, leaks atomic.Int64
+	_, err := conn.Subscribe("ranq.questions.>", func(message *nats.Msg) {
+		questions.Add(1)
+		if bytes.Contains(message.Data, []byte(hiddenCell)) {
+			leaks.Add(1)
+		}
+	})
+	testkit.Must(t, err)
+	t.Cleanup(func() {
+		if questions.Load() == 0 || leaks.Load() > 0 {
+			t.Errorf("%d of %d questions had a hidden cell", leaks.Load(), questions.Load())
+		}
+	})
 }
 
 func (f *fleet) startWorker(version product) *testkit.Process {
@@ -68,7 +90,8 @@ func (f *fleet) shift(version product, work func([]*job)) {
 			continue
 		}
 		j.allowed.Release(answersPerShift / 2)
-		if j.kind.format == newerFormat {
+		// What the released API cannot read, its worker must leave alone.
+		if code, _ := f.oldAPI.request("GET", "/v1/jobs/"+j.id, ""); code != http.StatusOK || j.kind.format == newerFormat {
 			untouched[j.id] = f.newAPI.status(j.id).Stats.Questions
 		}
 	}
@@ -104,6 +127,27 @@ func (f *fleet) advance(jobs []*job) {
 	}
 }
 
+// turn gives each job that turnsNewer an answer at a time, until it has turned.
+func (f *fleet) turn(jobs []*job) {
+	f.t.Helper()
+	for _, j := range jobs {
+		if j.kind.turned == nil {
+			continue
+		}
+		var status scheduler.Status
+		for replies := 0; !j.kind.turned(status); {
+			j.allowed.Release(1)
+			replies++
+			status = f.newAPI.await(j.id, "an answer", func(status scheduler.Status) bool {
+				return stopped(status) || status.Stats.Answers+status.Stats.Errors >= replies
+			})
+			if stopped(status) {
+				f.t.Fatalf("%s is %s (%s) before its handover", j.id, status.State, status.Reason)
+			}
+		}
+	}
+}
+
 // finish lets the judges answer freely, and checks each job's result.
 func (f *fleet) finish(jobs []*job) {
 	f.t.Helper()
@@ -113,6 +157,9 @@ func (f *fleet) finish(jobs []*job) {
 	for _, j := range jobs {
 		status := f.newAPI.await(j.id, "its end", stopped)
 		f.t.Run(j.id, func(t *testing.T) {
+			if j.kind.turned != nil && !j.kind.turned(status) {
+				t.Errorf("the job has ended without turning newer: %s, with %+v", status.Algorithm, status.Stats)
+			}
 			if j.kind.check != nil {
 				j.kind.check(t, status)
 			} else {
@@ -128,8 +175,9 @@ func (f *fleet) finish(jobs []*job) {
 
 // job is a submitted job, and the judge of its own oracle.
 type job struct {
-	id   string
-	kind jobKind
+	id    string
+	kind  jobKind
+	judge oracle.JudgeFunc
 	// allowed holds a unit for each answer that the judge may give.
 	allowed *semaphore.Weighted
 }
@@ -139,7 +187,10 @@ const plenty = 1 << 20
 
 func newJob(id string, kind jobKind) *job {
 	const room = 10 * plenty
-	j := &job{id: id, kind: kind, allowed: semaphore.NewWeighted(room)}
+	j := &job{id: id, kind: kind, judge: testkit.Truthful, allowed: semaphore.NewWeighted(room)}
+	if kind.newJudge != nil {
+		j.judge = kind.newJudge()
+	}
 	j.allowed.TryAcquire(room)
 	return j
 }
@@ -148,10 +199,7 @@ func (j *job) Judge(ctx context.Context, question oracle.Question) (oracle.Answe
 	if err := j.allowed.Acquire(ctx, 1); err != nil {
 		return oracle.Answer{}, err
 	}
-	if j.kind.judge != nil {
-		return j.kind.judge(ctx, question)
-	}
-	return testkit.Truthful(ctx, question)
+	return j.judge(ctx, question)
 }
 
 func (j *job) JudgeList(ctx context.Context, question oracle.ListQuestion) (answer oracle.ListAnswer, err error) {
