@@ -2,7 +2,10 @@ package testkit
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -79,4 +82,24 @@ func (s *System) JudgeLists(oracleName string, lists func(context.Context, oracl
 	return Background(s.t, func(ctx context.Context) error {
 		return oracle.Serve(ctx, s.NATS, oracleName, ListJudge{Truthful, lists}, options)
 	})
+}
+
+// Poison is the id of the item that JudgeUntilPoison cannot bear.
+const Poison = "poison"
+
+// JudgeUntilPoison is the body of a Truthful command judge. It returns an error at a question about Poison, or at the input's end.
+func JudgeUntilPoison(stdin io.Reader, stdout io.Writer) error {
+	for in, out := json.NewDecoder(stdin), json.NewEncoder(stdout); ; {
+		var question oracle.Question
+		if err := in.Decode(&question); err != nil {
+			return err
+		}
+		if question.A.ID == Poison || question.B.ID == Poison {
+			return errors.New("cannot read this item")
+		}
+		answer, _ := Truthful(context.Background(), question)
+		if err := out.Encode(answer); err != nil {
+			return err
+		}
+	}
 }
