@@ -11,8 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/ranq/ranq/algo"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/testkit"
@@ -151,11 +149,9 @@ func (r *rig) auditDeletion() {
 	for _, job := range r.allJobs() {
 		testkit.Must(r.t, r.Client.Delete(ctx, job.ID))
 	}
-	js, err := jetstream.New(r.NATS)
-	testkit.Must(r.t, err)
 	r.within(r.limit, func() string {
 		for _, name := range []string{"ranq_questions", "ranq_lists", "ranq_answers"} {
-			if stream, err := js.Stream(ctx, name); err != nil {
+			if stream, err := r.js.Stream(ctx, name); err != nil {
 				return err.Error()
 			} else if count := stream.CachedInfo().State.Msgs; count > 0 {
 				return fmt.Sprintf("%d messages are left in %s", count, name)

@@ -27,10 +27,12 @@ import (
 	"github.com/ranq/ranq/scheduler"
 )
 
-// The test's own program also runs as NATS and as a judge, so that they can be killed.
+// The test's own program also runs as NATS, as a judge and as a command judge, so that they can be killed.
 var (
-	childNATS  = flag.String("child.nats", "", "be a NATS server with this store")
-	childJudge = flag.String("child.judge", "", "be a judge on this NATS URL")
+	childNATS    = flag.String("child.nats", "", "be a NATS server with this store")
+	childJudge   = flag.String("child.judge", "", "be a judge on this NATS URL")
+	childConfig  = flag.String("child.config", "", "the NATS server's configuration file")
+	childCommand = flag.Bool("child.command", false, "be a command judge that one item kills")
 )
 
 func TestMain(m *testing.M) {
@@ -40,13 +42,24 @@ func TestMain(m *testing.M) {
 		log.Fatal(beNATS(*childNATS))
 	case *childJudge != "":
 		log.Fatal(beJudge(*childJudge))
+	case *childCommand:
+		log.Fatal(testkit.JudgeUntilPoison(os.Stdin, os.Stdout))
 	}
 	m.Run()
 }
 
+// natsStore is how many bytes JetStream may keep, so that one job can want them all.
+const natsStore = 48 << 20
+
 // beNATS prints its address once it is ready.
 func beNATS(store string) error {
-	running, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: store, NoSigs: true})
+	options := &server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, JetStreamMaxStore: natsStore, StoreDir: store, NoSigs: true}
+	if *childConfig != "" {
+		if err := options.ProcessConfigFile(*childConfig); err != nil {
+			return err
+		}
+	}
+	running, err := server.NewServer(options)
 	if err != nil {
 		return err
 	}

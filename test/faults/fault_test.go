@@ -30,6 +30,7 @@ type fault struct {
 var (
 	killBeforeSave = fault{name: "a worker killed before it saves", inflict: func(r *rig) func() { return r.killWorker(false) }}
 	killAfterSave  = fault{name: "a worker killed before it publishes", inflict: func(r *rig) func() { return r.killWorker(true) }}
+	crashWorker    = fault{name: "a worker killed at any moment", inflict: (*rig).crashWorker}
 	freezeWorker   = fault{name: "a worker frozen", inflict: (*rig).freezeWorker}
 	killJudge      = fault{name: "a judge killed", inflict: (*rig).killJudge, hazard: true}
 	restartRedis   = fault{name: "Redis killed", inflict: (*rig).restartRedis}
@@ -58,6 +59,12 @@ func (r *rig) killWorker(saved bool) func() {
 	}
 	worker.Kill()
 	return func() { worker.redis.Cut(); r.startWorker(worker) }
+}
+
+func (r *rig) crashWorker() func() {
+	worker := r.victim(r.workers)
+	worker.Kill()
+	return func() { r.startWorker(worker) }
 }
 
 // freezeWorker has a worker's save reach Redis after others have moved its job on.
@@ -149,7 +156,7 @@ func (r *rig) queued(job jobstore.Inspection) int {
 }
 
 func (r *rig) fillRedis() func() {
-	ctx, doomed := r.t.Context(), r.idleJob()
+	ctx, doomed, cancelled := r.t.Context(), r.idleJob(), r.idleJob()
 	used, err := strconv.Atoi(r.Redis.InfoMap(ctx, "memory").Item("Memory", "used_memory"))
 	testkit.Must(r.t, err)
 	testkit.Must(r.t, r.Redis.ConfigSet(ctx, "maxmemory", strconv.Itoa(used+8<<20)).Err())
@@ -167,9 +174,13 @@ func (r *rig) fillRedis() func() {
 	if err := r.Client.Delete(ctx, doomed.Job); err != nil {
 		r.find("a job cannot be deleted from a full Redis: %v", err)
 	}
+	if _, err := r.Client.Cancel(ctx, cancelled.Job); err != nil {
+		r.find("a job cannot be cancelled in a full Redis: %v", err)
+	}
 	r.within(r.limit, func() string {
-		return unless(r.queued(doomed) == 0, "a job deleted from a full Redis still has questions on NATS")
+		return unless(r.queued(doomed) == 0 && r.queued(cancelled) == 0, "a job deleted or cancelled in a full Redis still has questions on NATS")
 	})
+	testkit.Must(r.t, r.Client.Delete(ctx, cancelled.Job))
 	r.linger(time.Second, r.outage)
 	testkit.Must(r.t, r.Redis.Del(ctx, "ballast").Err())
 	testkit.Must(r.t, r.Redis.ConfigSet(ctx, "maxmemory", "0").Err())

@@ -11,8 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/ranq/ranq/algo"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/testkit"
@@ -63,14 +61,19 @@ func beats(better, worse int) scheduler.Comparison {
 	return scheduler.Comparison{Winner: fmt.Sprint("i", better), Loser: fmt.Sprint("i", worse)}
 }
 
-// submit tries until the job is stored, as a client with an id of its own would.
-func (r *rig) submit(ctx context.Context, spec scheduler.Spec) {
+// store tries until the job is stored, as a client with an id of its own would.
+func (r *rig) store(ctx context.Context, spec scheduler.Spec) {
 	r.within(testkit.Patience, func() string {
 		if _, err := r.Client.Submit(context.WithoutCancel(ctx), spec); err != nil {
 			return fmt.Sprint("a submit still fails: ", err)
 		}
 		return ""
 	})
+}
+
+// submit starts a job that is audited.
+func (r *rig) submit(ctx context.Context, spec scheduler.Spec) {
+	r.store(ctx, spec)
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.jobs = append(r.jobs, &job{Spec: spec})
@@ -180,11 +183,10 @@ func (r *rig) whereabouts(seen jobstore.Inspection) string {
 	queued, _ := r.Dispatcher.Streams.Queued(ctx, streams.Pairs, seen.Oracle, seen.Submission)
 	answered, _ := r.Dispatcher.Streams.Answered(ctx, seen.Submission)
 	fmt.Fprintf(text, "; NATS lists the questions %v and the answers %v", queued, answered)
-	js, _ := jetstream.New(r.NATS)
 	for _, place := range [][3]string{
 		{"ranq_questions", "oracle_" + seen.Oracle, "ranq.questions." + seen.Oracle + "."}, {"ranq_answers", "workers", "ranq.answers."},
 	} {
-		stream, err := js.Stream(ctx, place[0])
+		stream, err := r.js.Stream(ctx, place[0])
 		if err != nil {
 			continue
 		}

@@ -31,42 +31,48 @@ func (r *rig) send(id, body string) { _ = r.NATS.Publish("ranq.answers."+id, []b
 func (r *rig) meddle(ctx context.Context) error {
 	random := rand.New(rand.NewPCG(*seed, 2))
 	for ; ctx.Err() == nil; time.Sleep(100 * time.Millisecond) {
-		jobs := r.allJobs()
-		job := jobs[random.IntN(len(jobs))]
-		seen, err := r.Dispatcher.Store.Inspect(ctx, job.ID)
-		if err != nil {
-			continue
-		}
-		winner := []oracle.Winner{oracle.A, oracle.B, oracle.Tie}[random.IntN(3)]
-		answer := func(id ids.Question) { r.send(id.String(), verdict(id, winner)) }
-
-		// Late repeats, most of which contradict the first answer.
-		entries, _ := r.Dispatcher.Store.Log(ctx, job.ID, 0, jobstore.LogPage)
-		for range min(len(entries), 3) {
-			if event, _ := jobstore.ParseEvent(entries[random.IntN(len(entries))], len(job.Items)); event.Verdict() {
-				answer(ids.Question{Submission: seen.Submission, Key: event.Question})
-			}
-		}
-		for key := range seen.Tickets {
-			switch id := (ids.Question{Submission: seen.Submission, Key: key}); random.IntN(8) {
-			case 0:
-				r.send(id.String(), malformed[random.IntN(len(malformed))])
-			case 1:
-				r.send("nonsense", malformed[random.IntN(len(malformed))])
-			case 2:
-				id.Job = "unknown"
-				answer(id)
-			case 3:
-				id.Mark = "earlier"
-				answer(id)
-			case 4:
-				id.Key.Serial += 1 << 20
-				answer(id)
-			}
-			break
-		}
+		r.meddleOnce(ctx, random)
 	}
 	return nil
+}
+
+func (r *rig) meddleOnce(ctx context.Context, random *rand.Rand) {
+	r.meddling.Lock()
+	defer r.meddling.Unlock()
+	jobs := r.allJobs()
+	job := jobs[random.IntN(len(jobs))]
+	seen, err := r.Dispatcher.Store.Inspect(ctx, job.ID)
+	if err != nil {
+		return
+	}
+	winner := []oracle.Winner{oracle.A, oracle.B, oracle.Tie}[random.IntN(3)]
+	answer := func(id ids.Question) { r.send(id.String(), verdict(id, winner)) }
+
+	// Late repeats, most of which contradict the first answer.
+	entries, _ := r.Dispatcher.Store.Log(ctx, job.ID, 0, jobstore.LogPage)
+	for range min(len(entries), 3) {
+		if event, _ := jobstore.ParseEvent(entries[random.IntN(len(entries))], len(job.Items)); event.Verdict() {
+			answer(ids.Question{Submission: seen.Submission, Key: event.Question})
+		}
+	}
+	for key := range seen.Tickets {
+		switch id := (ids.Question{Submission: seen.Submission, Key: key}); random.IntN(8) {
+		case 0:
+			r.send(id.String(), malformed[random.IntN(len(malformed))])
+		case 1:
+			r.send("nonsense", malformed[random.IntN(len(malformed))])
+		case 2:
+			id.Job = "unknown"
+			answer(id)
+		case 3:
+			id.Mark = "earlier"
+			answer(id)
+		case 4:
+			id.Key.Serial += 1 << 20
+			answer(id)
+		}
+		break
+	}
 }
 
 // answerTheDead answers the questions of a cancelled job, which must keep the

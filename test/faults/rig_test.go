@@ -3,6 +3,7 @@
 package faults
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -12,10 +13,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"github.com/ranq/ranq/internal/testkit"
 )
 
-// rig is an installation of real processes, each of which reaches the servers through proxies.
+// rig is an installation of real processes, each of which reaches single servers through proxies of its own.
 type rig struct {
 	*testkit.System
 	plan
@@ -23,7 +26,12 @@ type rig struct {
 	// random is for the test's own goroutine.
 	random *rand.Rand
 
-	redis, nats     service
+	// redis and nats are single servers, unless there are replicas.
+	redis, nats service
+	replicas    *replicas
+	js          jetstream.JetStream
+	// meddling keeps the meddler quiet while it is locked.
+	meddling        sync.Mutex
 	workers, judges []*member
 	// sightings holds the output of every judge that has run.
 	sightings []*testkit.Buffer
@@ -49,7 +57,7 @@ func (s *service) kill() {
 	s.Kill()
 }
 
-// member is a worker or a judge. A judge has no proxy to Redis.
+// member is a process of ranq, or a judge. It has no proxies if there are replicas.
 type member struct {
 	*testkit.Process
 	redis, nats *testkit.Proxy
@@ -59,22 +67,60 @@ type member struct {
 
 func newRig(t *testing.T, plan plan) *rig {
 	r := &rig{plan: plan, t: t, random: rand.New(rand.NewPCG(*seed, 1))}
-	r.redis.dir, r.nats.dir = t.TempDir(), t.TempDir()
-	r.startRedis()
-	r.startNATS()
-	r.System = testkit.SystemOn(t, testkit.RedisClient(t, "redis://"+testkit.NewProxy(t, &r.redis.place).Address),
-		testkit.NATSClient(t, "nats://"+testkit.NewProxy(t, &r.nats.place).Address))
-	for range plan.workerCount {
-		worker := &member{redis: testkit.NewProxy(t, &r.redis.place), nats: testkit.NewProxy(t, &r.nats.place)}
-		r.workers = append(r.workers, worker)
-		r.startWorker(worker)
+	if plan.replicated {
+		r.startReplicas()
+	} else {
+		r.redis.dir, r.nats.dir = t.TempDir(), t.TempDir()
+		r.startRedis()
+		r.startNATS()
+		own := r.newMember()
+		r.System = testkit.SystemOn(t, testkit.RedisClient(t, "redis://"+own.redis.Address), testkit.NATSClient(t, r.natsURL(own)))
 	}
-	for range plan.judgeCount {
-		judge := &member{nats: testkit.NewProxy(t, &r.nats.place)}
-		r.judges = append(r.judges, judge)
-		r.startJudge(judge)
+	var err error
+	r.js, err = jetstream.New(r.NATS)
+	testkit.Must(t, err)
+	for i := range plan.workerCount {
+		r.workers = append(r.workers, r.newMember())
+		r.startWorker(r.workers[i])
+	}
+	// The workers make the streams, since judges know nothing of replicas.
+	testkit.Eventually(t, "the streams", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		_, err := r.js.Stream(ctx, "ranq_questions")
+		return err == nil
+	})
+	for i := range plan.judgeCount {
+		r.judges = append(r.judges, r.newMember())
+		r.startJudge(r.judges[i])
+	}
+	if plan.replicated {
+		r.awaitStreams(3)
 	}
 	return r
+}
+
+func (r *rig) newMember() *member {
+	if r.replicated {
+		return &member{}
+	}
+	return &member{redis: testkit.NewProxy(r.t, &r.redis.place), nats: testkit.NewProxy(r.t, &r.nats.place)}
+}
+
+func (r *rig) natsURL(of *member) string {
+	if r.replicated {
+		return r.replicas.natsURL()
+	}
+	return "nats://" + of.nats.Address
+}
+
+// settings returns the variables with which a process of ranq reaches the servers.
+func (r *rig) settings(of *member) []string {
+	common := []string{"RANQ_LOG_FORMAT=text", "RANQ_NATS_URL=" + r.natsURL(of)}
+	if r.replicated {
+		return append(common, "RANQ_REDIS_URL="+r.replicas.redisURL(), "RANQ_NATS_REPLICAS=3")
+	}
+	return append(common, "RANQ_REDIS_URL=redis://"+of.redis.Address)
 }
 
 func (r *rig) startRedis() {
@@ -101,8 +147,7 @@ func (r *rig) startChild(args ...string) (*testkit.Process, *testkit.Buffer) {
 
 func (r *rig) startWorker(worker *member) {
 	command := exec.Command(r.program, "worker")
-	command.Env = testkit.Environment(r.t, "RANQ_LOG_FORMAT=text",
-		"RANQ_REDIS_URL=redis://"+worker.redis.Address, "RANQ_NATS_URL=nats://"+worker.nats.Address)
+	command.Env = testkit.Environment(r.t, r.settings(worker)...)
 	if worker == r.workers[0] {
 		command.Env = append(command.Env, "RANQ_CACHE_ITEMS=1000") // It often starts a job from Redis.
 	}
@@ -110,7 +155,7 @@ func (r *rig) startWorker(worker *member) {
 }
 
 func (r *rig) startJudge(judge *member) {
-	process, out := r.startChild("-child.judge", "nats://"+judge.nats.Address, "-seed", fmt.Sprint(r.random.Uint64()))
+	process, out := r.startChild("-child.judge", r.natsURL(judge), "-seed", fmt.Sprint(r.random.Uint64()))
 	testkit.Eventually(r.t, "a judge", func() bool { return process.Said("judge started") })
 	judge.Process, judge.away, r.sightings = process, false, append(r.sightings, out)
 }

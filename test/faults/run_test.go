@@ -17,15 +17,18 @@ import (
 )
 
 var (
-	long     = flag.Bool("long", false, "run the long fault test, which holds recovery to its 15 s and needs an idle machine")
-	longJobs = flag.Int("jobs", 200, "how many jobs run at a time in the long test")
-	seed     = flag.Uint64("seed", 1, "decides the jobs, the victims, and the faults' order and length")
+	long       = flag.Bool("long", false, "run the long fault test, which holds recovery to its 15 s and needs an idle machine")
+	longJobs   = flag.Int("jobs", 200, "how many jobs run at a time in the long test")
+	replicated = flag.Bool("replicated", false, "run the long test on Redis Sentinel and a NATS cluster")
+	seed       = flag.Uint64("seed", 1, "decides the jobs, the victims, and the faults' order and length")
 )
 
 // plan is one run of the test.
 type plan struct {
 	program                           string
 	workerCount, judgeCount, jobCount int
+	// replicated runs it on Redis Sentinel and a NATS cluster.
+	replicated bool
 	// steps are groups of faults that strike together.
 	steps [][]fault
 	// outage is the longest that a server is away.
@@ -116,29 +119,41 @@ func TestFaults(t *testing.T) {
 	t.Parallel()
 	newPlan(ranq(t),
 		[]fault{answerTheDead, killAfterSave, freezeWorker, killJudge},
+		[]fault{poisonJudge, floodNATS, mistype, answerNewer},
 		[]fault{delayAnswers, cutNATS, restartNATS},
 		[]fault{fillRedis, corruptJob, cutRedis},
 		[]fault{wipeNATS, restartRedis},
 	).mustHold(t)
 }
 
-// TestLong inflicts each fault alone, and then in random pairs.
 func TestLong(t *testing.T) {
 	if !*long {
 		t.Skip("run it with -long")
 	}
 	plan, random := newPlan(ranq(t)), rand.New(rand.NewPCG(*seed, 3))
 	plan.jobCount, plan.judgeCount, plan.outage, plan.target, plan.awaitsTasks = *longJobs, 4, 15*time.Second, 15*time.Second, true
-	all := []fault{
-		killBeforeSave, killAfterSave, freezeWorker, killJudge, restartRedis, restartNATS, wipeNATS, cutRedis, cutNATS, delayAnswers,
-		fillRedis, answerTheDead, corruptJob,
-	}
-	// The last two end with checks of their own, which a second fault would upset.
-	for size, faults := range [][]fault{slices.Clone(all), all[:len(all)-2]} {
+	plan.steps = [][]fault{{{name: "no fault, for comparison", inflict: func(*rig) func() { return nil }}}}
+	// add has faults strike in a random order, so many at a time.
+	add := func(together int, faults ...fault) {
+		faults = slices.Clone(faults)
 		random.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
-		plan.steps = slices.AppendSeq(plan.steps, slices.Chunk(faults, size+1))
+		plan.steps = slices.AppendSeq(plan.steps, slices.Chunk(faults, together))
 	}
-	plan.steps = slices.Insert(plan.steps, 0, []fault{{name: "no fault, for comparison", inflict: func(*rig) func() { return nil }}})
+	if *replicated {
+		plan.replicated = true
+		add(1, crashWorker, killJudge, corruptJob, fillRedis, failOver, loseNATSNode)
+		add(2, failOver, loseNATSNode)
+		add(2, killJudge, loseNATSNode)
+	} else {
+		pairable := []fault{
+			killBeforeSave, killAfterSave, freezeWorker, killJudge, restartRedis, restartNATS, wipeNATS, cutRedis, cutNATS, delayAnswers, fillRedis,
+		}
+		// The last two end with checks of their own, which a second fault would upset.
+		add(1, slices.Concat(pairable, []fault{answerTheDead, corruptJob})...)
+		add(2, pairable...)
+	}
+	// These come last, so that asynq has meanwhile begun to drop the dead workers' tasks.
+	add(2, poisonJudge, floodNATS, mistype, answerNewer)
 	plan.mustHold(t)
 }
 
