@@ -84,7 +84,7 @@ func callServed[R, B any](s served, token, method, path string, body B) (reply R
 // lease returns a question with no id if none came.
 func (s served) lease() oracle.Question {
 	s.t.Helper()
-	return callServed[api.Lease](s, servedJudgeToken, http.MethodPost, "/v1/oracles/default/lease", api.LeaseRequest{WaitSeconds: new(0.2)}).Pair()
+	return callServed[oracle.Question](s, servedJudgeToken, http.MethodPost, "/v1/oracles/default/lease", api.LeaseRequest{WaitSeconds: new(0.2)})
 }
 
 func (s served) nextQuestion() (question oracle.Question) {

@@ -85,7 +85,7 @@ func TestAJudgeTokenOrALinkCanOnlyJudge(t *testing.T) {
 				judge.expect(fill(line, id, "default"), "not even JSON", http.StatusForbidden, "only judging")
 			}
 		}
-		judge.answerRightly(judge.lease("default", "").Pair(), "")
+		judge.answerRightly(judge.lease("default", ""), "")
 		s.Finish(id, 2)
 	}
 }
@@ -98,7 +98,7 @@ func TestALinkIsForOneOracle(t *testing.T) {
 	for _, line := range judging {
 		outsider.expect(fill(line, question.ID, "theirs"), `{"id":"`+question.ID+`","winner":"tie"}`, http.StatusForbidden, "the oracle ours only")
 	}
-	s.answerRightly(question.Pair(), "")
+	s.answerRightly(question, "")
 	s.Finish(id, 2)
 }
 

@@ -58,7 +58,7 @@ func TestEventsFollowAJobUntilItStops(t *testing.T) {
 	stream := s.events(s.Submit(scheduler.Spec{Items: testkit.Items(4, 1), Parallel: 1}))
 	stream.until("event: status")
 	stream.until(": waiting")
-	s.answerRightly(s.lease("default", "").Pair(), "")
+	s.answerRightly(s.lease("default", ""), "")
 	stream.until(`"answers":1,`)
 	s.Judge("default", testkit.Truthful)
 	testkit.CheckOrder(t, decode[scheduler.Status](t, strings.TrimPrefix(stream.until(`"state":"done"`), "data:")), 4)
@@ -108,6 +108,6 @@ func TestADrainEndsEventsAndLeaseWaitsButTakesAnswers(t *testing.T) {
 	s.expect("GET /readyz", "", http.StatusServiceUnavailable, "draining")
 	s.expect("GET /healthz", "", http.StatusOK, "")
 	s.expect(leaseDefault, "", http.StatusServiceUnavailable, "stopping")
-	s.answerRightly(lease.Pair(), "")
+	s.answerRightly(lease, "")
 	s.Finish(id, 2)
 }

@@ -129,9 +129,9 @@ func (s site) lease(oracleName, body string) api.Lease {
 	return decode[api.Lease](s.t, got.body)
 }
 
-func (s site) answerRightly(question oracle.Question, judge string) {
+func (s site) answerRightly(lease api.Lease, judge string) {
 	s.t.Helper()
-	answer, _ := testkit.Truthful(s.t.Context(), question)
+	answer, _ := testkit.Truthful(s.t.Context(), oracle.Question{ID: lease.ID, A: lease.A, B: lease.B})
 	answer.Judge = judge
 	s.expect("POST /v1/answers", encode(s.t, answer), http.StatusOK, `"logged":true`)
 }

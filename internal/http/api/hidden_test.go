@@ -32,7 +32,7 @@ func TestHiddenColumnsReachOnlyTheOrganiser(t *testing.T) {
 			var seenByJudges []string
 			question := s.lease("default", "")
 			seenByJudges = append(seenByJudges, encode(t, question))
-			s.answerRightly(question.Pair(), "first")
+			s.answerRightly(question, "first")
 			s.Judge("default", testkit.Truthful)
 			status, err := s.Client.Wait(testkit.Context(t), "job")
 			testkit.Must(t, err)

@@ -26,7 +26,7 @@ func TestAJobFromSubmitToDelete(t *testing.T) {
 		}
 	}
 	s.expect("GET /v1/jobs/job/answers", "", http.StatusOK, `{"answers":[]}`)
-	s.answerRightly(s.lease("default", "").Pair(), "first")
+	s.answerRightly(s.lease("default", ""), "first")
 	s.expect("GET /v1/jobs/job/events", "", http.StatusOK, `"state":"paused","cause":"budget"`)
 	s.expect("POST /v1/jobs/job/resume", "", http.StatusBadRequest, "a total budget above that")
 	s.expect("POST /v1/jobs/job/resume", `{"budget":-1}`, http.StatusOK, `"state":"running"`)

@@ -84,11 +84,6 @@ type Lease struct {
 	Progress  Progress       `json:"progress" doc:"Of this question's job"`
 }
 
-// Pair returns the question of a lease that is not of a list.
-func (l Lease) Pair() oracle.Question {
-	return oracle.Question{Version: l.Version, ID: l.ID, Job: l.Job, Criterion: l.Criterion, A: l.A, B: l.B}
-}
-
 // Progress is all that a judge may know of a job.
 type Progress struct {
 	Answers   int `json:"answers" doc:"The answers so far"`

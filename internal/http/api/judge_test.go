@@ -47,7 +47,7 @@ func TestALeaseIsOneJudgesUntilItIsGivenBack(t *testing.T) {
 		t.Errorf("the lease gained %s", gain)
 	}
 	s.expect(onQuestion(lease, "give-back"), first, http.StatusNoContent, "")
-	s.answerRightly(s.lease("default", second).Pair(), "second")
+	s.answerRightly(s.lease("default", second), "second")
 	s.Finish(id, 2)
 	s.expect(onQuestion(lease, "extend"), second, http.StatusConflict, "")
 }
@@ -60,7 +60,7 @@ func TestALapsedLeaseReturnsAndTheFirstAnswerCounts(t *testing.T) {
 		t.Fatalf("after %s came %s", lapsed.ID, again.ID)
 	}
 	s.expect(onQuestion(lapsed, "extend"), first, http.StatusConflict, "does not hold")
-	s.answerRightly(lapsed.Pair(), "first")
+	s.answerRightly(lapsed, "first")
 	for range 2 {
 		s.expect("POST /v1/answers", `{"id":"`+lapsed.ID+`","winner":"tie","judge":"second"}`, http.StatusOK, `"logged":false`)
 	}
@@ -79,7 +79,7 @@ func TestASkippedQuestionGoesToOthersAndNotForEver(t *testing.T) {
 	s.awaitProgress("default", `"running":0,"paused":1`)
 	s.expect("GET /v1/jobs/"+id, "", http.StatusOK, "skipped too often")
 	s.expect("POST /v1/jobs/"+id+"/resume", "", http.StatusOK, `"state":"running"`)
-	s.answerRightly(s.lease("default", first).Pair(), "first")
+	s.answerRightly(s.lease("default", first), "first")
 	s.Finish(id, 2)
 }
 
@@ -96,7 +96,7 @@ func TestUndoReopensAJobForTheSameJudge(t *testing.T) {
 		t.Errorf("the undo of %+v gave %+v", lease, again)
 	}
 	s.expect(onQuestion(lease, "undo"), first, http.StatusConflict, "cannot be undone")
-	s.answerRightly(again.Pair(), "first")
+	s.answerRightly(again, "first")
 	if stats := s.Finish(id, 2).Stats; stats.Questions != 1 || stats.Ties != 0 {
 		t.Errorf("got %+v", stats)
 	}
@@ -147,7 +147,7 @@ func TestAJudgeSeesProgressAndWhenNothingIsLeft(t *testing.T) {
 		if lease.Progress.Answers != given || lease.Progress.Remaining < 1 {
 			t.Errorf("after %d answers: %+v", given, lease.Progress)
 		}
-		judge.answerRightly(lease.Pair(), "")
+		judge.answerRightly(lease, "")
 	}
 	judge.awaitProgress("default", `{"running":1,"paused":0,"open":1,"answers":3,`)
 	s.expect("POST /v1/jobs/"+id+"/cancel", "", http.StatusOK, `"state":"cancelled"`)

@@ -63,7 +63,7 @@ func TestAKeysLimitsHoldAcrossReplicas(t *testing.T) {
 	shop.expect("POST /v2/rerank", `{"model":"costly","query":"q","documents":[]}`, http.StatusForbidden, "the oracle default only")
 	shop.expect("POST /v1/jobs", `{"items":[]}`, http.StatusBadRequest, "")
 	shop.expect("POST /v1/jobs", `{"id":"paused","budget":1,"items":[{"id":"a"},{"id":"b"},{"id":"c"}]}`, http.StatusCreated, "")
-	s.answerRightly(s.lease("default", "").Pair(), "")
+	s.answerRightly(s.lease("default", ""), "")
 	s.Await("shop--paused", "the pause", func(status scheduler.Status) bool { return status.State == scheduler.Paused })
 
 	var started atomic.Int64
@@ -146,7 +146,7 @@ func TestAJobsLinksReachNoOtherJob(t *testing.T) {
 	judge.expect("POST /v1/questions/"+held.ID+"/give-back", "", http.StatusNoContent, "")
 	testkit.Eventually(t, "the job's end", func() bool {
 		if got := s.send(judge.request("POST /v1/oracles/default/lease", `{"wait_seconds":0}`)); got.status != http.StatusNoContent {
-			judge.answerRightly(decode[api.Lease](t, got.body).Pair(), "") // Another job's would be refused.
+			judge.answerRightly(decode[api.Lease](t, got.body), "") // Another job's would be refused.
 		}
 		return strings.Contains(reader.expect("GET /v1/jobs/job", "", http.StatusOK, "").body, `"state":"done"`)
 	})

@@ -100,7 +100,7 @@ func TestARerankWhoseCallerGoesIsPausedAndItsRetryCarriesOn(t *testing.T) {
 		}
 	}()
 	paid := s.lease("default", "")
-	s.answerRightly(paid.Pair(), "before")
+	s.answerRightly(paid, "before")
 	hangUp()
 	s.Await(paid.Job, "the pause", func(status scheduler.Status) bool { return status.Cause == scheduler.CauseInterrupted })
 

@@ -57,7 +57,8 @@ func (b Booth) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	routes := judgeRoutes()
 	routes.Handle("/v1/", api.New(api.Options{
-		Client: b.Client, Dispatcher: b.Dispatcher, Token: b.Link.Secret, Monitor: health.Probes{Stopping: ctx.Done()}, Logger: b.Logger,
+		Client: b.Client, Dispatcher: b.Dispatcher, Token: b.Link.Secret, JudgesSeeResults: true,
+		Monitor: health.Probes{Stopping: ctx.Done()}, Logger: b.Logger,
 	}))
 	routes.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, "To judge, open the whole link that ranq rank printed.", http.StatusNotFound)

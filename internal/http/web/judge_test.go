@@ -1,8 +1,18 @@
 package web_test
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/json"
+	"io"
+	"log"
 	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -11,12 +21,29 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/ranq/ranq/internal/core/link"
+	"github.com/ranq/ranq/internal/files/input"
 	"github.com/ranq/ranq/internal/http/web"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
+
+func TestTheJudgesPage(t *testing.T) {
+	inChromium(t, map[string]func(*testing.T, *site){
+		"two people finish one job":    twoPeopleFinishOneJob,
+		"an answer outlasts an outage": anAnswerOutlastsAnOutage,
+		"a pair that all skip":         aPairThatAllSkipPausesTheJob,
+		"an idle tab":                  anIdleTabHoldsUpNoOne,
+		"a blind judge":                aBlindJudgeUndoesTheLastAnswerAndSeesTheResult,
+		"a dead link says so":          aDeadLinkSaysSo,
+		"a booth of groups":            aBoothShowsTheResultOfEachGroup,
+		"pairs fit":                    pairsFit,
+		"Markdown and photos fit":      markdownAndPhotosFit,
+		"a list is ordered":            aListIsOrderedByMouseFingerAndKeyboard,
+	})
+}
 
 const markup = `<script>window.ran=true</script><img src=x onerror="window.ran=true">`
 
@@ -37,7 +64,7 @@ func (p tab) question() shown {
 	p.t.Helper()
 	return evaluate[shown](p, `{
 		const question = document.querySelector("#question[data-ready=true]:not([hidden])");
-		const [A, B] = [...document.querySelectorAll(".text")].map((text) => text.textContent);
+		const [A, B] = [...document.querySelectorAll("#pair .text")].map((text) => text.textContent);
 		question ? {ID: question.dataset.id, A, B} : {};
 	}`)
 }
@@ -82,7 +109,7 @@ func twoPeopleFinishOneJob(t *testing.T, s *site) {
 	job := s.Submit(scheduler.Spec{Oracle: "people", Criterion: markup, Items: markedItems(6)})
 	url := s.link(t, "people", time.Now())
 	// An extension can cross an answer, and is then refused.
-	leaver, finisher := s.join(t, url, "leaver", "409"), s.join(t, url, "finisher", "409")
+	leaver, finisher := s.join(t, url, "leaver", "409"), s.join(t, url, "finisher", "409", "403")
 	first := leaver.next(shown{})
 	wrong := finisher.next(shown{})
 	leaver.checkNoMarkup()
@@ -99,7 +126,7 @@ func twoPeopleFinishOneJob(t *testing.T, s *site) {
 		seen, err := s.Dispatcher.Store.InspectQuestion(t.Context(), id)
 		return err != nil || seen.Tickets[id.Key].Holder != "leaver"
 	})
-	if time.Since(left) > time.Minute {
+	if time.Since(left) > 20*time.Second {
 		t.Error("the abandoned question was not given back; its lease lapsed")
 	}
 
@@ -137,7 +164,7 @@ func twoPeopleFinishOneJob(t *testing.T, s *site) {
 
 func anAnswerOutlastsAnOutage(t *testing.T, s *site) {
 	job := s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
-	page := s.join(t, s.link(t, "people", time.Now()), "patient", "503")
+	page := s.join(t, s.link(t, "people", time.Now()), "patient", "503", "403")
 	s.refusing.Store(true)
 	page.click(page.next(shown{}).pick("#choose-a", "#choose-b"))
 	page.see("Your answer is kept")
@@ -150,31 +177,89 @@ func anAnswerOutlastsAnOutage(t *testing.T, s *site) {
 	}
 }
 
-func skippingEndsInAPause(t *testing.T, s *site) {
+func aPairThatAllSkipPausesTheJob(t *testing.T, s *site) {
 	s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
 	url := s.link(t, "people", time.Now())
-	first := s.join(t, url, "first", "409")
+	first := s.join(t, url, "first", "409", "403")
 	first.next(shown{})
-	second := s.join(t, url, "second", "409")
-	second.see("Waiting for the next pair")
+	second := s.join(t, url, "second", "409", "403")
+	second.see("Waiting for the next question")
 	first.click("#skip")
 	second.next(shown{})
 	first.see("Nothing else for now")
 	second.click("#skip")
-	second.until(`/Skipped|You skipped|once more/.test(document.body.innerText)`)
-	// On a slow machine the pair may have come back to either by itself.
-	first.do(chromedp.Evaluate[chromedp.Void](`document.querySelector("#message:not([hidden]) button")?.click()`))
-	testkit.Eventually(t, "the third skip", func() bool {
-		for _, page := range []tab{first, second} {
-			if page.question().ID != "" {
-				page.do(chromedp.KeyEvent("s"))
-				return true
-			}
-		}
-		return false
-	})
 	first.see("The job is paused")
 	second.see("The job is paused")
+}
+
+func anIdleTabHoldsUpNoOne(t *testing.T, s *site) {
+	job := s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
+	url := s.link(t, "people", time.Now())
+	idle := s.join(t, url, "idle", "409")
+	held := idle.next(shown{})
+	keen := s.join(t, url, "keen", "409", "403")
+	keen.see("Waiting for the next question")
+	idle.do(chromedp.Evaluate[chromedp.Void](`{ const now = Date.now; Date.now = () => now() + 20_000; }`))
+	if taken := keen.next(shown{}); taken != held || idle.question() != held {
+		t.Errorf("the keen judge has %v and the idle one %v; want both to see %v", taken, idle.question(), held)
+	}
+	keen.click(held.pick("#choose-a", "#choose-b"))
+	s.Finish(job, 2)
+	idle.see("Still there?")
+}
+
+// judgingLink returns the URL of a link to one job, whose judges see its result.
+func (s *site) judgingLink(t *testing.T, job string) string {
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, s.url+"/v1/jobs/"+job+"/links", strings.NewReader(`{"show_result":true}`))
+	testkit.Must(t, err)
+	request.Header.Set("Authorization", "Bearer "+token)
+	reply, err := http.DefaultClient.Do(request)
+	testkit.Must(t, err)
+	defer func() { _ = reply.Body.Close() }()
+	var made link.Link
+	testkit.Must(t, json.NewDecoder(reply.Body).Decode(&made))
+	return s.url + made.Path
+}
+
+// recorded returns a way to the site that keeps all that it sends to a browser.
+func (s *site) recorded(t *testing.T) (address string, traffic *testkit.Buffer) {
+	target, err := url.Parse(s.url)
+	testkit.Must(t, err)
+	traffic = &testkit.Buffer{}
+	proxy := httputil.NewSingleHostReverseProxy(target)
+	proxy.ErrorLog = log.New(io.Discard, "", 0) // A page that leaves cuts its requests off.
+	proxy.ModifyResponse = func(reply *http.Response) error {
+		body, err := io.ReadAll(reply.Body)
+		_, _ = traffic.Write(body)
+		reply.Body = io.NopCloser(bytes.NewReader(body))
+		return cmp.Or(err, reply.Header.Write(traffic))
+	}
+	server := httptest.NewServer(proxy)
+	t.Cleanup(server.Close)
+	return server.URL, traffic
+}
+
+func aBlindJudgeUndoesTheLastAnswerAndSeesTheResult(t *testing.T, s *site) {
+	list, _, err := input.ReadUploads([]input.Upload{{
+		Name: "entries.csv", Content: strings.NewReader("id,entry,author\nsecret-1,1 second,secret-ann\nsecret-0,0 first,secret-bob\n"),
+	}}, input.Options{Show: []string{"entry"}, HideIDs: true})
+	testkit.Must(t, err)
+	job := s.Submit(list.Spec(scheduler.Spec{Oracle: "people", Table: list.Table()}, nil))
+	address, traffic := s.recorded(t)
+	page := s.join(t, strings.Replace(s.judgingLink(t, job), s.url, address, 1), "blind", "409")
+	wrong := page.next(shown{})
+	page.press(wrong.pick("#choose-b", "#choose-a"), "\r")
+	page.see("See the result")
+	page.checkPage("judged", "#see-result, #undo")
+	page.press("#undo", "\r")
+	page.press(page.next(wrong).pick("#choose-a", "#choose-b"), "\r")
+	page.until(`location.pathname === "/result" && /0 first[^]*1 second/.test(document.body?.innerText)`)
+	if sent := traffic.String(); strings.Contains(sent, "secret-") || !strings.Contains(sent, `"label":"0 first"`) {
+		t.Error("a hidden cell reached the judge's browser, or the traffic was not seen")
+	}
+	if status, err := s.Client.Get(t.Context(), job); err != nil || !slices.Contains(status.Ranking[0].Cells, "secret-bob") {
+		t.Errorf("the owner sees %+v, %v", status.Ranking, err)
+	}
 }
 
 func aDeadLinkSaysSo(t *testing.T, s *site) {
@@ -182,22 +267,32 @@ func aDeadLinkSaysSo(t *testing.T, s *site) {
 	openTab(s.browser, t, s.url+"/judge#link1.peo").see("This link does not work")
 }
 
-func aBoothSaysThatItsJobIsDone(t *testing.T, s *site) {
-	job := s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
+func aBoothShowsTheResultOfEachGroup(t *testing.T, s *site) {
+	var jobs []string
+	for _, criterion := range []string{"First group", "Second group"} {
+		jobs = append(jobs, s.Submit(scheduler.Spec{Oracle: "people", Criterion: criterion, Items: testkit.Items(2, 1)}))
+	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	testkit.Must(t, err)
-	paths := make(chan string, 1)
 	kept, err := web.OpenBoothLink("", time.Now())
 	testkit.Must(t, err)
-	stop := testkit.Background(t, func(ctx context.Context) error {
+	paths := make(chan string, 1)
+	ctx, end := context.WithCancel(t.Context())
+	defer end()
+	testkit.Background(t, func(context.Context) error {
 		return web.Booth{
-			Client: s.Client, Dispatcher: s.Dispatcher, Oracle: "people", Jobs: func() []string { return []string{job} }, Link: kept, Logger: testkit.Logger(t), Announce: func(path string) { paths <- path },
+			Client: s.Client, Dispatcher: s.Dispatcher, Oracle: "people", Jobs: func() []string { return jobs }, Link: kept,
+			Logger: testkit.Logger(t), Announce: func(path string) { paths <- path },
 		}.Serve(ctx, listener)
 	})
 	// The page's last request for a question may find the server going, or gone.
 	page := s.join(t, "http://"+listener.Addr().String()+<-paths, "alone", "503", "ERR_CONNECTION", "ERR_EMPTY_RESPONSE")
-	page.click(page.next(shown{}).pick("#choose-a", "#choose-b"))
-	s.Finish(job, 2)
-	stop()
-	page.see("The ranking is finished")
+	var last shown
+	for range jobs {
+		last = page.next(last)
+		page.click(last.pick("#choose-a", "#choose-b"))
+	}
+	page.see("The result comes in a few seconds")
+	end()
+	page.until(`location.pathname === "/result" && /First group[^]*Second group/.test(document.body?.innerText)`)
 }

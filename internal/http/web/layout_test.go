@@ -3,7 +3,6 @@ package web_test
 import (
 	"context"
 	"encoding/csv"
-	"net/url"
 	"os"
 	"strconv"
 	"strings"
@@ -13,6 +12,9 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/ranq/ranq/internal/files/input"
+	"github.com/ranq/ranq/internal/files/photo"
+	"github.com/ranq/ranq/internal/files/photo/phototest"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
@@ -39,18 +41,11 @@ func mountains(t *testing.T) (items []oracle.Item, judge oracle.JudgeFunc) {
 	}
 }
 
-func thePagesFit(t *testing.T, s *site) {
-	items, atlas := mountains(t)
-	s.Judge("atlas", atlas)
-	robust := s.Submit(scheduler.Spec{Oracle: "atlas", Criterion: "The higher summit", Items: items[:12], Algorithm: "robust", Budget: 30})
-	s.Submit(scheduler.Spec{ID: "mountains", Oracle: "people", Criterion: "The mountain you would rather climb", Items: items[:10], Parallel: 1})
-	picture := "data:image/svg+xml," + url.PathEscape(`<svg xmlns="http://www.w3.org/2000/svg" width="1600" height="900"><path d="M0 900 800 0l800 900" fill="teal"/></svg>`)
-	s.Submit(scheduler.Spec{ID: "long", Oracle: "readers", Criterion: strings.Repeat("A criterion that goes on. ", 30), Items: []oracle.Item{
-		{ID: "text", Text: strings.Repeat(strings.Repeat("A sentence of a long item. ", 12)+"\n\n", 9) + strings.Repeat("w", 200)},
-		{ID: "picture", Image: picture, Fields: map[string]string{"colour": "teal", "shape": "triangle"}},
-	}})
-
-	page := openTab(s.browser, t, s.link(t, "people", time.Now()), "401")
+func pairsFit(t *testing.T, s *site) {
+	list, err := input.ReadItems("../../../examples/mountains.csv", input.Options{})
+	testkit.Must(t, err)
+	s.Submit(scheduler.Spec{Oracle: "people", Criterion: "The mountain you would rather climb", Items: list.Items[:10], Parallel: 1})
+	page := openTab(s.browser, t, s.link(t, "people", time.Now()))
 	page.see("Start judging")
 	page.checkPage("welcome", "#welcome button")
 	page.enter("name", "guest")
@@ -59,23 +54,51 @@ func thePagesFit(t *testing.T, s *site) {
 		page.do(chromedp.Tap(chromedp.CSS("#card-a")))
 		last = page.next(last)
 	}
+	if card := evaluate[string](page, `document.querySelector("#item-a").innerText`); strings.Count(card, last.A) != 1 || strings.Count(card, "height_m") != 1 {
+		t.Errorf("the card says %q; want its name and its height once each", card)
+	}
 	page.checkPage("judge", ".card button, #actions button")
+}
 
-	reader := s.join(t, s.link(t, "readers", time.Now()), "reader")
-	reader.next(shown{})
-	reader.until(`document.querySelector(".item img").naturalWidth === 1600`)
-	reader.do(chromedp.KeyEvent(kb.PageDown))
-	reader.until(`[...document.querySelectorAll(".item")].some((item) => item.scrollTop > 0)`)
-	reader.checkPage("long", "#actions button")
+const proposal = "# Cache the index\n\nReads are **ten times** as many as writes, so keep `index` in memory. See [the notes](https://example.com/notes), " +
+	"and [not this](javascript:window.ran=true).\n\n- Quick to build\n- Easy to *undo*\n\n```go\nif hit, ok := cache[key]; ok {\n\treturn hit // " + markup +
+	"\n}\n```\n\n| Step | Days |\n|---|---|\n| Build | 3 |\n\n> " + markup
 
-	_, err := s.Client.Wait(testkit.Context(t), robust)
-	testkit.Must(t, err)
-	page.do(chromedp.Navigate(s.url))
-	page.enter("token", token)
-	page.see("The higher summit")
-	page.checkPage("jobs", "#state")
-	page.click(`[href="#` + robust + `"]`)
-	page.until(`document.querySelectorAll(".track").length === 12`)
-	page.do(chromedp.Evaluate[chromedp.Void]("scrollTo(0, 0)"))
-	page.checkPage("job", "#summary button")
+func markdownAndPhotosFit(t *testing.T, s *site) {
+	var photos []oracle.Item
+	for seed := range 3 {
+		picture, err := photo.URL(t.Context(), phototest.JPEG(800, 600, 6-5*(seed%2), uint64(seed)))
+		testkit.Must(t, err)
+		photos = append(photos, oracle.Item{ID: strconv.Itoa(seed), Text: "IMG_000" + strconv.Itoa(seed) + ".jpg", Image: picture})
+	}
+	texts := []oracle.Item{
+		{ID: "markdown", Text: proposal},
+		{ID: "plain", Text: "2*3*4\nis_not_markdown\n\n" + strings.Repeat("A sentence of a long item. ", 40) + strings.Repeat("w", 200), Fields: map[string]string{"by": markup}},
+	}
+	s.Submit(scheduler.Spec{Oracle: "texts", Criterion: strings.Repeat("A criterion that goes on. ", 30), Items: texts})
+	s.Submit(scheduler.Spec{Oracle: "photos", Criterion: "The better cover", Items: photos[:2]})
+	s.Submit(scheduler.Spec{Oracle: "mixed", Criterion: "The better entry", Items: append(photos, texts...), ListSize: 5, Algorithm: "balanced"})
+
+	page := s.join(t, s.link(t, "texts", time.Now()), markup, "409")
+	page.next(shown{})
+	page.checkNoMarkup()
+	page.see("2*3*4\nis_not_markdown")
+	drawn := evaluate[string](page, `[...document.querySelectorAll("#pair :is(a, strong, pre, th)")].map((part) => part.href ?? part.localName).join(" ")`)
+	if drawn != "strong https://example.com/notes pre th th" {
+		t.Errorf("the Markdown is drawn with %q", drawn)
+	}
+	page.do(chromedp.KeyEvent(kb.PageDown))
+	page.until(`[...document.querySelectorAll(".item")].some((item) => item.scrollTop > 0)`)
+	page.do(chromedp.KeyEvent(kb.PageUp))
+	page.checkPage("markdown", "#actions button")
+
+	page.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.link(t, "photos", time.Now())))
+	page.until(`[...document.querySelectorAll(".item img")].map((image) => image.naturalWidth).sort().join() === "600,800"`)
+	page.checkPage("photos", "#actions button")
+
+	page.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.link(t, "mixed", time.Now())))
+	page.order()
+	page.checkPage("mixed-list", "#actions button")
+	page.press(".clipped .more", "\r")
+	page.until(`[...document.querySelectorAll(".open .clip")].some((clip) => clip.clientHeight > 200)`)
 }

@@ -55,14 +55,3 @@ func (s *site) answers(t *testing.T, job string) []scheduler.Answer {
 	testkit.Must(t, err)
 	return answers
 }
-
-func TestInChromium(t *testing.T) {
-	inChromium(t, map[string]func(*testing.T, *site){
-		"two people finish one job":          twoPeopleFinishOneJob,
-		"an answer outlasts an outage":       anAnswerOutlastsAnOutage,
-		"skipping ends in a pause":           skippingEndsInAPause,
-		"a dead link says so":                aDeadLinkSaysSo,
-		"a booth says that its job is done":  aBoothSaysThatItsJobIsDone,
-		"the pages fit a phone and a laptop": thePagesFit,
-	})
-}

@@ -3,15 +3,25 @@
 import { byId } from "../dom.js";
 import { browserShelf } from "../storage.js";
 import { listen } from "./controls.js";
+import { leaveForResult } from "./departure.js";
 import { Desk, oracleOf } from "./desk.js";
+import { allowDragging } from "./drag.js";
+import { markClipped } from "./list.js";
+import { markScrolling } from "./pair.js";
 import { watchPresence } from "./presence.js";
 import { Sitting } from "./sitting.js";
-import { markScrolling, render, showMessage } from "./view.js";
+import { render, showMessage } from "./view.js";
 
+/** @param {string} token */
 function start(token) {
+  const field = /** @type {HTMLInputElement} */ (byId("name"));
+  /** @type {string} */
   let name = browserShelf.get("name") ?? "";
   let naming = false;
-  const sitting = new Sitting(new Desk(token), () => render(sitting, { naming }));
+  const sitting = new Sitting(new Desk(token), () => {
+    render(sitting, naming);
+    leaveForResult(sitting);
+  });
 
   function arrive() {
     if (naming) return;
@@ -22,22 +32,25 @@ function start(token) {
   function askName() {
     naming = true;
     sitting.leave();
-    byId("name").value = name;
-    byId("name").focus();
+    field.value = name;
+    field.focus();
   }
 
   byId("welcome").addEventListener("submit", (event) => {
     event.preventDefault();
-    name = byId("name").value.trim();
+    name = field.value.trim();
     browserShelf.set("name", name);
     naming = false;
-    byId("name").blur();
+    field.blur();
     arrive();
   });
   byId("rename").addEventListener("click", askName);
   byId("message-action").addEventListener("click", () => (sitting.away ? arrive() : sitting.takeBackSkipped()));
-  new ResizeObserver(markScrolling).observe(byId("pair"));
-  byId("pair").addEventListener("load", markScrolling, { capture: true });
+  for (const [id, measure] of Object.entries({ pair: markScrolling, list: markClipped })) {
+    new ResizeObserver(() => requestAnimationFrame(measure)).observe(byId(id));
+    byId(id).addEventListener("load", measure, { capture: true });
+  }
+  allowDragging();
   listen(sitting);
   watchPresence(sitting, arrive);
   if (name) arrive();
@@ -46,6 +59,5 @@ function start(token) {
 
 // Pasting another link changes only the fragment.
 addEventListener("hashchange", () => location.reload());
-const token = location.hash.slice(1);
-if (oracleOf(token)) start(token);
+if (oracleOf(location.hash.slice(1))) start(location.hash.slice(1));
 else showMessage("invalid");

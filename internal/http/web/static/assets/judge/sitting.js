@@ -3,50 +3,65 @@
 import { sleep } from "../api.js";
 import { brief } from "../dom.js";
 import { tabShelf } from "../storage.js";
-import { gone } from "./desk.js";
+import { gone, passing, statusOf } from "./desk.js";
 
-/** The skip that gives a pair up. */
-const MAX_SKIPS = 3;
+/** @typedef {import("./types.js").Question} Question */
+/** @typedef {import("./types.js").Verdict} Verdict */
+
 const MOST_UNDOS = 200;
 /** The first wait for a question is short, so that the end of a job shows soon. */
 const FIRST_WAIT_SECONDS = 0.6;
 const LATER_WAIT_SECONDS = 2;
-
-export const label = (item) => (item.text?.trim() ? item.text : item.id);
+/** How long a person must be idle before the server gives their question to a judge who waits. */
+export const IDLE_SECONDS = 15;
 
 export class Sitting {
-  /** The leased questions. The last is on the screen, and the others were set aside by an undo. */
+  /** The leased questions. The last is on the screen, and the others were set aside by an undo. @type {Question[]} */
   hand = [];
-  /** Why there is no question: "loading", "waiting", "skipped", "paused", "finished" or "empty". Null just after an action. */
+  /**
+   * Why there is no question. Null just after an action.
+   * @type {"loading" | "waiting" | "skipped" | "paused" | "finished" | "closing" | "empty" | null}
+   */
   lull = "loading";
-  /** Why judging is over for good: "done", "stopped", "expired", "invalid" or "broken". */
+  /** Why judging is over for good. @type {"done" | "stopped" | "expired" | "invalid" | "broken" | null} */
   ended = null;
   /** Whether the person has left, or has yet to arrive. */
   away = true;
-  /** The action on its way to the server: "a", "b", "tie", "skip" or "undo". */
+  /** The action on its way to the server. @type {"a" | "b" | "tie" | "order" | "skip" | "undo" | null} */
   busy = null;
   offline = false;
+  /** @type {import("./types.js").Progress | null} */
   progress = null;
   note = "";
+  /** The address of the result, while there is one to see. */
+  result = "";
+  /** When the question on the screen came, and when the person last answered one. */
+  takenAt = 0;
+  answeredAt = 0;
 
   #desk;
   #changed;
+  /** The ids of the questions that can be undone. @type {string[]} */
   #answered;
-  #skips = new Map();
+  /** @type {Set<string>} */
+  #skipped = new Set();
   #takesSkipped = false;
   #fetching = false;
   #sawJob = false;
+  /** Whether the server outlives its jobs, which that of ranq rank does not. */
+  #serverStays = false;
 
+  /** @param {import("./desk.js").Desk} desk @param {() => void} changed */
   constructor(desk, changed) {
     this.#desk = desk;
     this.#changed = changed;
-    this.#answered = tabShelf.get(`answered.${desk.oracle}`) ?? [];
+    this.#answered = tabShelf.get(`answered.${desk.token}`) ?? [];
     desk.onOffline = (offline) => {
       if (offline === this.offline) return;
       this.offline = offline;
       changed();
     };
-    desk.ending().then((ending) => ending && this.#end(ending.done ? "done" : "stopped"), () => {});
+    desk.ending().then((ending) => this.#hear(ending), () => {});
     desk.catchUp().catch((error) => this.#fail(error));
   }
 
@@ -62,7 +77,7 @@ export class Sitting {
     return this.#desk.hasUnsent;
   }
 
-  /** Starts or resumes judging under a name. */
+  /** Starts or resumes judging under a name. @param {string} judge */
   arrive(judge) {
     if (this.#desk.judge && judge !== this.#desk.judge) this.#remember([]);
     this.#desk.judge = judge;
@@ -76,38 +91,44 @@ export class Sitting {
   leave() {
     for (const { id } of this.hand.splice(0)) this.#desk.giveBack(id);
     this.away = true;
-    this.note = "";
+    this.say("");
+  }
+
+  /** @param {string} note */
+  say(note) {
+    this.note = note;
     this.#changed();
   }
 
-  answer(winner) {
-    const question = this.question;
-    return this.#act(winner, async () => {
+  /** @param {Question} question @param {Verdict} verdict */
+  answer(question, verdict) {
+    return this.#act("winner" in verdict ? verdict.winner : "order", async () => {
       this.#drop(question);
-      const { logged } = await this.#desk.answer(question.id, winner);
+      const { logged } = await this.#desk.answer(question.id, verdict);
       // Even an answer that was not logged now may have been, by an attempt whose reply was lost.
       this.#remember([...this.#answered, question.id]);
-      this.note = logged ? recap(question, winner) : "That pair already had its answer.";
+      this.answeredAt = Date.now();
+      this.note = logged ? recap(question, verdict) : "That one already had its answer.";
     });
   }
 
-  skip() {
-    const question = this.question;
+  /** @param {Question} question */
+  skip(question) {
     return this.#act("skip", async () => {
-      const skips = (this.#skips.get(question.id) ?? 0) + 1;
       this.#drop(question);
       await this.#desk.skip(question.id);
-      if (skips < MAX_SKIPS) this.#skips.set(question.id, skips);
-      this.note = "Skipped. That pair goes to someone else.";
+      this.#skipped.add(question.id);
+      this.note = "Skipped. It goes to someone else, or the ranking does without it.";
     });
   }
 
   undo() {
     return this.#act("undo", async () => {
-      const id = this.#answered.at(-1);
+      const id = this.#answered.at(-1) ?? "";
       this.#remember(this.#answered.slice(0, -1));
+      this.result = "";
       const question = await this.#desk.undo(id);
-      this.note = "Undone. Here is that pair again.";
+      this.note = "Undone. Here it is again.";
       this.#take(question, "push");
     });
   }
@@ -118,22 +139,23 @@ export class Sitting {
     this.#changed();
   }
 
-  /** Extends the leases, and drops the questions that are no longer this person's. */
-  async renew() {
-    for (const question of [...this.hand]) {
-      try {
-        await this.#desk.extend(question.id);
-      } catch (error) {
-        if (error.passing || !this.hand.includes(question)) continue;
-        if (!gone(error)) return this.#fail(error);
-        if (question === this.question) this.note = "The last pair no longer needs your answer.";
-        this.#drop(question);
-        this.#changed();
-      }
-    }
+  /**
+   * Extends the leases, and drops the questions that need no answer any more. An idle person gets no other in their place.
+   * @param {number} idleSeconds
+   */
+  async renew(idleSeconds) {
+    await Promise.all(this.hand.map((question) => this.#desk.extend(question.id, idleSeconds).catch((error) => {
+      if (passing(error) || !this.hand.includes(question)) return;
+      if (!gone(error)) return this.#fail(error);
+      const shown = question === this.question;
+      this.#drop(question);
+      if (idleSeconds >= IDLE_SECONDS) this.leave();
+      else this.say(shown ? "The last one no longer needs your answer." : this.note);
+    })));
     this.#fetch();
   }
 
+  /** @param {Sitting["busy"]} action @param {() => Promise<void>} work */
   async #act(action, work) {
     if (this.busy || this.away || this.ended) return;
     this.busy = action;
@@ -159,8 +181,8 @@ export class Sitting {
         const judge = this.#desk.judge;
         const question = await this.#desk.lease(wait, this.#takesSkipped);
         if (question && judge !== this.#desk.judge) this.#desk.giveBack(question.id, judge);
-        else if (question) this.#take(question, "unshift"); // Beneath any pair that an undo has brought meanwhile.
-        else if (this.#wantsQuestion) this.#explainLull(await this.#desk.progress());
+        else if (question) this.#take(question, "unshift"); // Beneath any that an undo has brought meanwhile.
+        else if (this.#wantsQuestion) await this.#explainLull();
         this.#changed();
         if (!question) await sleep(50); // A server that is draining replies at once.
       }
@@ -174,47 +196,67 @@ export class Sitting {
     return this.hand.length === 0 && !this.busy && !this.away && !this.ended;
   }
 
+  /** @param {Question} question @param {"push" | "unshift"} where */
   #take(question, where) {
     if (this.away || this.ended) return this.#desk.giveBack(question.id);
     this.hand[where](question);
-    this.lull = null;
-    this.progress = question.progress;
+    Object.assign(this, { lull: null, result: "", progress: question.progress, takenAt: Date.now() });
     this.#sawJob = true;
     this.#takesSkipped = false;
-    const skips = this.#skips.get(question.id);
-    if (skips && question === this.question) {
-      const warning = skips < MAX_SKIPS - 1 ? "You skipped this pair, but the ranking may need it." : "Skipping this pair once more gives it up.";
-      this.note = `${warning} If you cannot choose, call it a tie.`;
+    if (this.#skipped.has(question.id) && question === this.question) {
+      this.note = "You skipped this, but the ranking may need it. Another skip gives it up, if no one else can take it.";
     }
   }
 
+  /** @param {Question} question */
   #drop(question) {
     this.hand = this.hand.filter((held) => held !== question);
-    this.#skips.delete(question.id);
+    this.#skipped.delete(question.id);
   }
 
-  #explainLull(oracle) {
+  async #explainLull() {
+    const oracle = await this.#desk.progress();
+    const lull = this.#lullOf(oracle);
+    const stopped = this.#serverStays && oracle.running === 0;
+    const hasResult = stopped && (lull === this.lull ? this.result !== "" : await this.#desk.hasResult());
     if (!this.#wantsQuestion) return;
-    if (oracle.running > 0) {
-      this.lull = this.#skips.size > 0 && !this.#takesSkipped ? "skipped" : "waiting";
-      this.#sawJob = true;
-    } else {
-      this.lull = oracle.paused > 0 ? "paused" : this.#sawJob || this.canUndo ? "finished" : "empty";
-      this.#skips.clear();
-    }
+    this.#sawJob ||= oracle.running > 0 || hasResult;
+    if (oracle.running === 0) this.#skipped.clear();
+    this.lull = this.#lullOf(oracle);
+    this.result = hasResult ? `result#${this.#desk.token}` : "";
     this.progress = oracle.running + oracle.paused > 0 ? oracle : null;
   }
 
+  /** @param {import("./types.js").OracleProgress} oracle @returns {Sitting["lull"]} */
+  #lullOf(oracle) {
+    if (oracle.running > 0) return this.#skipped.size > 0 && !this.#takesSkipped ? "skipped" : "waiting";
+    if (!this.#serverStays) return "closing";
+    if (oracle.paused > 0) return "paused";
+    return this.#sawJob || this.canUndo ? "finished" : "empty";
+  }
+
+  /** @param {import("./types.js").Ending | null} ending */
+  #hear(ending) {
+    this.#serverStays = !ending;
+    if (!ending) return;
+    if (ending.jobs) this.result = `result?${new URLSearchParams(ending.jobs.map((job) => ["job", job]))}#${this.#desk.token}`;
+    this.#end(ending.done ? "done" : "stopped");
+  }
+
+  /** @param {string[]} answered */
   #remember(answered) {
     this.#answered = answered.slice(-MOST_UNDOS);
-    tabShelf.set(`answered.${this.#desk.oracle}`, this.#answered);
+    tabShelf.set(`answered.${this.#desk.token}`, this.#answered);
   }
 
+  /** @param {unknown} error */
   #fail(error) {
-    if (error.status === 401 || error.status === 403) this.#end(/expired/.test(error.message) ? "expired" : "invalid");
-    else this.#end("broken", error.message);
+    const message = error instanceof Error ? error.message : "";
+    if (statusOf(error) === 401 || statusOf(error) === 403) this.#end(/expired/.test(message) ? "expired" : "invalid");
+    else this.#end("broken", message);
   }
 
+  /** @param {Sitting["ended"]} why */
   #end(why, note = "") {
     if (this.ended) return;
     Object.assign(this, { ended: why, note, hand: [], progress: null });
@@ -223,8 +265,10 @@ export class Sitting {
   }
 }
 
-/** Lets the person notice a slip in time to undo it. */
-function recap(question, winner) {
-  const [a, b] = [question.a, question.b].map((item) => `“${brief(label(item), 32)}”`);
-  return { a: `You chose ${a} over ${b}.`, b: `You chose ${b} over ${a}.`, tie: `You tied ${a} and ${b}.` }[winner];
+/** Lets the person notice a slip in time to undo it. @param {Question} question @param {Verdict} verdict */
+function recap(question, verdict) {
+  const labels = question.cards.map((card) => `“${brief(card.label, 32)}”`);
+  if ("places" in verdict) return `You put ${labels[verdict.places[0]]} first.`;
+  const [a, b] = labels;
+  return { a: `You chose ${a} over ${b}.`, b: `You chose ${b} over ${a}.`, tie: `You tied ${a} and ${b}.` }[verdict.winner];
 }

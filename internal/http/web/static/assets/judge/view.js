@@ -1,27 +1,31 @@
 // Draws a sitting.
 
-import { brief, byId, number, setText } from "../dom.js";
-import { isTitle, showItem } from "./item.js";
+import { byId, number, setText } from "../dom.js";
+import { showList } from "./list.js";
 import { messages } from "./messages.js";
-import { label } from "./sitting.js";
+import { showPair } from "./pair.js";
 
-/** The least time in which a person can have seen a pair. It also outlasts most double taps. */
+/** The least time in which a person can have seen a question. It also outlasts most double taps. */
 const GLANCE = 350;
-const SIDES = ["a", "b"];
 
+/** Null with no question on the screen, and empty while the last one fades. @type {string | null} */
 let shownId = null;
-let glancing = null;
+let glancing = 0;
 
-/** Whether the pair on the screen has been there long enough to be judged. */
+/** Whether the question on the screen has been there long enough to be judged. */
 export const seen = () => byId("question").dataset.ready === "true";
 
-export function showPanel(id) {
+export const showsList = () => !byId("question").hidden && !byId("order").hidden;
+
+/** @param {string} id */
+function showPanel(id) {
   for (const panel of ["welcome", "message", "question"]) byId(panel).hidden = panel !== id;
   if (id !== "question") shownId = null;
 }
 
-export function showMessage(name) {
-  const { mark, title, text, action } = messages[name];
+/** @param {string} name One of messages. */
+export function showMessage(name, result = "") {
+  const { mark, title, text, action } = messages[name === "finished" && result ? "closing" : name];
   showPanel("message");
   byId("message").dataset.name = name;
   byId("message-mark").className = mark;
@@ -29,74 +33,68 @@ export function showMessage(name) {
   setText(byId("message-text"), text);
   setText(byId("message-action"), action ?? "");
   byId("message-action").hidden = !action;
+  byId("see-result").hidden = !result;
+  byId("see-result").setAttribute("href", result);
+  setText(byId("see-result"), name === "paused" ? "See the ranking so far" : "See the result");
   setText(byId("spoken"), title);
 }
 
-export function render(sitting, { naming }) {
+/** @param {import("./sitting.js").Sitting} sitting @param {boolean} naming Whether the person is giving their name. */
+export function render(sitting, naming) {
   const { question, busy, ended } = sitting;
   const deciding = busy && busy !== "undo";
-  if (ended) showMessage(ended);
+  if (ended) showMessage(ended, sitting.result);
   else if (naming) showPanel("welcome");
   else if (sitting.away) showMessage("away");
   else if (question && !deciding) showQuestion(question);
-  else if (!question && sitting.lull && !deciding) showMessage(sitting.lull);
+  else if (!question && sitting.lull && !deciding) showMessage(sitting.lull, sitting.result);
   else fade(busy);
 
   const judging = !ended && !naming && !sitting.away;
   byId("actions").hidden = !judging || (shownId === null && !sitting.canUndo);
-  byId("undo").disabled = !sitting.canUndo;
-  byId("tie").hidden = byId("skip").hidden = shownId === null;
+  byId("undo").toggleAttribute("disabled", !sitting.canUndo);
+  byId("skip").hidden = shownId === null;
+  byId("tie").hidden = shownId === null || showsList();
+  byId("send").hidden = !showsList();
   byId("rename").hidden = !judging;
   byId("offline").hidden = !sitting.offline || Boolean(ended);
   setText(byId("offline"), `The server cannot be reached. ${sitting.hasUnsent ? "Your answer is kept, and will be sent." : "Trying again…"}`);
   setText(byId("note"), sitting.note);
-  showProgress(judging && sitting.progress);
+  showProgress(judging ? sitting.progress : null);
 }
 
-/** Leaves the last pair in place, with its verdict marked, until the next one comes. */
+/** Leaves the last question in place, with its verdict marked, until the next one comes. @param {string | null} verdict */
 function fade(verdict) {
   clearTimeout(glancing);
   Object.assign(byId("question").dataset, { ready: false }, verdict && { verdict });
   if (shownId !== null) shownId = "";
 }
 
-function showQuestion(question) {
-  if (question.id === shownId) return;
+/** @param {import("./types.js").Question} question */
+function showQuestion({ id, criterion, cards }) {
+  if (id === shownId) return;
   showPanel("question");
-  shownId = question.id;
-  const criterion = question.criterion.trim();
-  byId("lead").hidden = !criterion;
-  setText(byId("criterion"), criterion || "Which is better?");
+  shownId = id;
+  const isList = cards.length > 2;
+  const lead = isList ? "Put the best at the top" : "Which is better?";
+  byId("pair").hidden = isList;
+  byId("order").hidden = !isList;
+  byId("lead").hidden = !criterion.trim();
+  setText(byId("lead"), lead);
+  setText(byId("criterion"), criterion.trim() || lead);
   byId("criterion").classList.toggle("long", criterion.length > 120);
-  for (const side of SIDES) showItem(byId(`item-${side}`), question[side], isTitle(question.a) && isTitle(question.b));
+  // A long criterion may scroll, and a keyboard must be able to do that.
+  if (criterion.length > 120) byId("prompt").tabIndex = 0;
+  else byId("prompt").removeAttribute("tabindex");
   scrollTo(0, 0);
-  setText(byId("spoken"), SIDES.map((side) => `${side.toUpperCase()}: ${brief(label(question[side]), 120)}.`).join(" "));
-  markScrolling();
+  setText(byId("spoken"), isList ? showList(cards) : showPair(cards));
 
-  const marks = Object.assign(byId("question").dataset, { id: question.id, ready: false, verdict: "" });
+  const marks = Object.assign(byId("question").dataset, { id, ready: "false", verdict: "" });
   clearTimeout(glancing);
-  glancing = setTimeout(() => (marks.ready = true), GLANCE);
+  glancing = setTimeout(() => (marks.ready = "true"), GLANCE);
 }
 
-/** An item that scrolls can be focused. A long one is chosen only by its button: a click on it is likelier to be for reading. */
-export function markScrolling() {
-  for (const side of SIDES) {
-    const body = byId(`item-${side}`);
-    const scrolls = body.scrollHeight > body.clientHeight + 1;
-    byId(`card-${side}`).classList.toggle("scrolls", scrolls);
-    byId(`card-${side}`).classList.toggle("reading", scrolls || !body.classList.contains("title"));
-    if (scrolls) body.tabIndex = 0;
-    else body.removeAttribute("tabindex");
-  }
-}
-
-/** Scrolls both items together, by so many of their heights. Returns whether either can scroll. */
-export function scrollItems(heights) {
-  const bodies = document.querySelectorAll("#question:not([hidden]) .scrolls .item");
-  for (const body of bodies) body.scrollBy(0, heights * body.clientHeight);
-  return bodies.length > 0;
-}
-
+/** @param {import("./types.js").Progress | null} progress */
 function showProgress(progress) {
   byId("progress").hidden = !progress;
   if (!progress) return;
