@@ -73,26 +73,33 @@ func (c *Client) itemIDs(ctx context.Context, view jobstore.View, replies []jobs
 			names[item] = ""
 		}
 	}
-	for indexes := range slices.Chunk(slices.Collect(maps.Keys(names)), 500) {
-		if view.Settings.HideIDs && !c.forJudges {
-			rows, err := c.store.Rows(ctx, view.Submission, indexes)
-			if err != nil {
-				return nil, err
-			}
-			for i, row := range rows {
-				names[indexes[i]] = row.ID
-			}
-			continue
-		}
-		items, err := c.store.Items(ctx, view.Submission, indexes)
+	for indexes := slices.Collect(maps.Keys(names)); len(indexes) > 0; {
+		some, err := c.someIDs(ctx, view, indexes)
 		if err != nil {
 			return nil, err
 		}
-		for i, item := range items {
-			names[indexes[i]] = item.ID
+		for i, id := range some {
+			names[indexes[i]] = id
 		}
+		indexes = indexes[len(some):]
 	}
 	return names, nil
+}
+
+// someIDs returns the ids that the client may see of the first of some items.
+func (c *Client) someIDs(ctx context.Context, view jobstore.View, indexes []int) (names []string, err error) {
+	if view.Settings.HideIDs && !c.forJudges {
+		rows, err := c.store.SomeRows(ctx, view.Submission, indexes)
+		for _, row := range rows {
+			names = append(names, row.ID)
+		}
+		return names, err
+	}
+	items, err := c.store.SomeItems(ctx, view.Submission, indexes)
+	for _, item := range items {
+		names = append(names, item.ID)
+	}
+	return names, err
 }
 
 // Retraction chooses answers to retract. Set one field.

@@ -23,6 +23,7 @@ type Client struct {
 	store     *jobstore.Store
 	owner     string
 	forJudges bool
+	inParts   bool
 }
 
 // NewClient uses the caller's Redis client, which may be for one server, Sentinel or Cluster.
@@ -36,11 +37,11 @@ func NewClient(client redis.UniversalClient, options Options) (*Client, error) {
 
 // ForOwner returns a client that sees what a submit key of that name sees: only the
 // name's jobs, under ids of its own. With no name it sees every job.
-func (c *Client) ForOwner(name string) *Client { return &Client{c.store, name, c.forJudges} }
+func (c *Client) ForOwner(name string) *Client { return &Client{c.store, name, c.forJudges, c.inParts} }
 
 // ForJudges returns a client whose statuses and answers may be shown to a job's judges:
 // they have no hidden column, and an alias for each hidden id.
-func (c *Client) ForJudges() *Client { return &Client{c.store, c.owner, true} }
+func (c *Client) ForJudges() *Client { return &Client{c.store, c.owner, true, c.inParts} }
 
 // Submit starts a job and returns its status. Submitting the same spec under
 // the same id again returns that job; another spec gives ErrConflict.

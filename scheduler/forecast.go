@@ -69,6 +69,6 @@ func (s Spec) RankKnown() (Status, error) {
 		}
 	}
 	status := withRanking(view, items)
-	status.addRows(settings, rows, false)
+	status.addRows(settings, 0, rows, false)
 	return status, nil
 }

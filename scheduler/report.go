@@ -1,7 +1,6 @@
 package scheduler
 
 import (
-	"context"
 	"fmt"
 	"time"
 
@@ -72,43 +71,29 @@ func noJudge(kind streams.Kind, oracle string) string {
 	return fmt.Sprintf("no judge is taking this job's questions; start one, such as: ranq oracle %s --judge llm", oracle)
 }
 
-func (c *Client) rankedStatus(ctx context.Context, view jobstore.View) (Status, error) {
-	indexes := make([]int, len(view.Ranking))
-	for i, place := range view.Ranking {
-		indexes[i] = place.Item
-	}
-	items, err := c.store.Items(ctx, view.Submission, indexes)
-	if err != nil {
-		return Status{}, err
-	}
-	status := withRanking(view, items)
-	if view.Settings.HasRows() {
-		rows, err := c.store.Rows(ctx, view.Submission, indexes)
-		if err != nil {
-			return Status{}, err
-		}
-		status.addRows(view.Settings, rows, c.forJudges)
-	}
-	return c.named(status), nil
-}
-
 // withRanking returns a job's whole status. items runs beside the view's ranking.
 func withRanking(view jobstore.View, items []Item) Status {
 	status := statusOf(view)
-	for i, place := range view.Ranking {
+	status.addEntries(view, 0, items)
+	return status
+}
+
+// addEntries adds the entries of some items, which run beside the view's ranking from a place on.
+func (s *Status) addEntries(view jobstore.View, from int, items []Item) {
+	for at, item := range items {
+		i, place := from+at, view.Ranking[from+at]
 		ranked := Ranked{
-			Rank: i + 1, ID: items[i].ID, Text: items[i].Text, Image: items[i].Image, Fields: items[i].Fields,
+			Rank: i + 1, ID: item.ID, Text: item.Text, Image: item.Image, Fields: item.Fields,
 			Unsettled: i >= view.Settled, Tied: place.Tied, Safe: place.Safe, BestRank: place.Best, WorstRank: place.Worst,
 		}
 		if place.Best > 0 {
 			ranked.Score = &place.Score
 		}
 		switch {
-		case !ranked.Unsettled || status.State != Running:
-			status.Ranking = append(status.Ranking, ranked)
+		case !ranked.Unsettled || s.State != Running:
+			s.Ranking = append(s.Ranking, ranked)
 		case ranked.Score != nil:
-			status.Provisional = append(status.Provisional, ranked)
+			s.Provisional = append(s.Provisional, ranked)
 		}
 	}
-	return status
 }

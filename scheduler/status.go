@@ -137,6 +137,9 @@ type Status struct {
 	// anyone else, OwnID gives the id by which that key knows it.
 	Owner string `json:"owner,omitempty"`
 	OwnID string `json:"own_id,omitempty"`
+
+	// rest is set if the ranking has further parts.
+	rest *restOfRanking
 }
 
 // Ranked is an item in its place.

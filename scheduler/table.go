@@ -83,9 +83,9 @@ func (s Spec) encodeRows(settings jobstore.Settings) ([][]byte, error) {
 	return encoded, nil
 }
 
-// addRows puts the user's table in a status. rows runs beside the job's whole order, so a rank finds its row.
+// addRows puts the user's table in a status. rows runs beside the job's order from a place on, so a rank finds its row.
 // For judges it leaves out what is hidden; for anyone else it also brings back the true ids.
-func (s *Status) addRows(settings jobstore.Settings, rows []jobstore.Row, forJudges bool) {
+func (s *Status) addRows(settings jobstore.Settings, from int, rows []jobstore.Row, forJudges bool) {
 	var visible []int
 	for at, column := range settings.Columns {
 		if !forJudges || !(column.Hidden || column.ID && settings.HideIDs) {
@@ -94,7 +94,7 @@ func (s *Status) addRows(settings jobstore.Settings, rows []jobstore.Row, forJud
 	}
 	for _, entries := range [][]Ranked{s.Ranking, s.Provisional} {
 		for i := range entries {
-			entry, row := &entries[i], rows[entries[i].Rank-1]
+			entry, row := &entries[i], rows[entries[i].Rank-1-from]
 			for _, at := range visible {
 				cell := ""
 				if at < len(row.Cells) {

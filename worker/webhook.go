@@ -41,7 +41,11 @@ func (w *worker) queueEvent(ctx context.Context, record jobstore.Record) error {
 		return nil
 	}
 	id := cmp.Or(record.OwnID, record.Job)
-	status, err := w.jobs.ForOwner(record.Owner).Get(ctx, id)
+	status, err := w.jobs.ForOwner(record.Owner).InParts().Get(ctx, id)
+	whole := true
+	if err == nil {
+		status, whole, err = lastNeededPart(ctx, status)
+	}
 	switch {
 	case errors.Is(err, jobstore.ErrDamaged):
 		status = scheduler.Status{ID: id, State: scheduler.State(record.State), Cause: scheduler.Cause(record.Cause), Reason: record.Reason, Updated: record.Updated}
@@ -52,7 +56,7 @@ func (w *worker) queueEvent(ctx context.Context, record jobstore.Record) error {
 	case string(status.State) != record.State:
 		return nil // The change brings another look.
 	}
-	body, err := w.eventBody(status)
+	body, err := w.eventBody(status, whole)
 	if err != nil {
 		return err
 	}
@@ -63,11 +67,24 @@ func (w *worker) queueEvent(ctx context.Context, record jobstore.Record) error {
 	return w.store.SetStopQueued(ctx, record.Submission, record.Stops)
 }
 
-func (w *worker) eventBody(status scheduler.Status) ([]byte, error) {
+// lastNeededPart returns a status that will do for an event, and whether it has the whole ranking.
+// It reads on in a long one only for sentences, which may quote ids from any part.
+func lastNeededPart(ctx context.Context, status scheduler.Status) (last scheduler.Status, whole bool, err error) {
+	parts := 0
+	for last, err = range status.Parts(ctx) {
+		parts++
+		if parts > 1 && last.Reason == "" && len(last.Warnings) == 0 {
+			break
+		}
+	}
+	return last, parts == 1, err
+}
+
+func (w *worker) eventBody(status scheduler.Status, whole bool) ([]byte, error) {
 	status.Webhook = nil
 	told := event{"job." + string(status.State), status.Updated, eventData{Status: status}}
 	body, err := json.Marshal(told)
-	if err != nil || len(body) <= maxEventBytes {
+	if err != nil || (whole && len(body) <= maxEventBytes) {
 		return body, err
 	}
 	told.Data.Ranking, told.Data.RankingURL = []scheduler.Ranked{}, strings.TrimRight(w.options.URL, "/")+"/v1/jobs/"+status.ID

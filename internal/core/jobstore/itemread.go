@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/redis/go-redis/v9"
 
@@ -17,7 +18,7 @@ const (
 	ReadLength = 2000
 )
 
-// KEYS: record, items. ARGV: mark, the most bytes, whether the first item may exceed them, indexes.
+// KEYS: record, items. ARGV: mark, the most bytes, whether the first item may exceed them, fields.
 // It reads ever more at once while the items prove small. A missing item is empty.
 var readItemsScript = redis.NewScript(`
 if redis.call('HGET', KEYS[1], 'mark') ~= ARGV[1] then return {'missing'} end
@@ -38,6 +39,8 @@ return reply
 type ItemRead struct {
 	Job     ids.Submission
 	Indexes []int
+	// prefix comes before each index in the hash of items.
+	prefix string
 }
 
 // ItemPage is the stored JSON of the first of some items.
@@ -54,7 +57,7 @@ func (s *Store) ReadItems(ctx context.Context, reads ...ItemRead) []ItemPage {
 		indexes := read.Indexes[:min(len(read.Indexes), ReadLength)]
 		args := append(make([]any, 0, 3+len(indexes)), read.Job.Mark, readBytes/len(reads), len(reads) == 1)
 		for _, index := range indexes {
-			args = append(args, index)
+			args = append(args, read.prefix+strconv.Itoa(index))
 		}
 		calls[i] = call{[]string{s.key(read.Job.Job, partRecord), s.key(read.Job.Job, partItems)}, args}
 	}

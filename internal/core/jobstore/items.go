@@ -3,60 +3,41 @@ package jobstore
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"strconv"
-
-	"github.com/redis/go-redis/v9"
 
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/oracle"
 )
 
-// rawItems reads the JSON that the hash of items has under a prefix and each of the indexes.
-func (s *Store) rawItems(ctx context.Context, submission ids.Submission, prefix string, indexes []int) ([]string, error) {
-	items := make([]string, 0, len(indexes))
-	for len(items) < len(indexes) {
-		chunk := indexes[len(items):min(len(items)+chunkItems, len(indexes))]
-		names := make([]string, len(chunk))
-		for i, index := range chunk {
-			names[i] = prefix + strconv.Itoa(index)
-		}
-		pipe := s.redis.Pipeline()
-		values := pipe.HMGet(ctx, s.key(submission.Job, partItems), names...)
-		mark := pipe.HGet(ctx, s.key(submission.Job, partRecord), "mark")
-		if _, err := pipe.Exec(ctx); err != nil && !errors.Is(err, redis.Nil) {
-			return nil, fmt.Errorf("redis: %w", err)
-		}
-		if mark.Val() != submission.Mark {
-			return nil, ErrNotFound
-		}
-		for i, value := range values.Val() {
-			item, ok := value.(string)
-			if !ok {
-				return nil, fmt.Errorf("%w: item %d is missing", ErrDamaged, chunk[i])
-			}
-			items = append(items, item)
-		}
-	}
-	return items, nil
-}
-
-// Items reads the items with the given indexes, as judges may see them.
+// Items reads the items with the given indexes, as judges may see them. It is for a
+// few, such as a question's; a job's may be hundreds of megabytes.
 func (s *Store) Items(ctx context.Context, submission ids.Submission, indexes []int) ([]oracle.Item, error) {
-	return readEach[oracle.Item](ctx, s, submission, "", indexes)
-}
-
-func readEach[T oracle.Item | Row](ctx context.Context, s *Store, submission ids.Submission, prefix string, indexes []int) ([]T, error) {
-	raw, err := s.rawItems(ctx, submission, prefix, indexes)
-	if err != nil {
-		return nil, err
-	}
-	items := make([]T, len(raw))
-	for i, text := range raw {
-		if err := json.Unmarshal([]byte(text), &items[i]); err != nil {
-			return nil, fmt.Errorf("%w: item %d: %w", ErrDamaged, indexes[i], err)
+	items := make([]oracle.Item, 0, len(indexes))
+	for len(items) < len(indexes) {
+		some, err := s.SomeItems(ctx, submission, indexes[len(items):])
+		if err != nil {
+			return nil, err
 		}
+		items = append(items, some...)
 	}
 	return items, nil
+}
+
+// SomeItems is Items for the first of the indexes: at least one, and a few megabytes at most.
+func (s *Store) SomeItems(ctx context.Context, submission ids.Submission, indexes []int) ([]oracle.Item, error) {
+	return readSome[oracle.Item](ctx, s, ItemRead{Job: submission, Indexes: indexes})
+}
+
+func readSome[T oracle.Item | Row](ctx context.Context, s *Store, read ItemRead) ([]T, error) {
+	if len(read.Indexes) == 0 {
+		return nil, nil
+	}
+	page := s.ReadItems(ctx, read)[0]
+	items := make([]T, len(page.Items))
+	for i, text := range page.Items {
+		if err := json.Unmarshal([]byte(text), &items[i]); err != nil {
+			return nil, fmt.Errorf("%w: item %d: %w", ErrDamaged, read.Indexes[i], err)
+		}
+	}
+	return items, page.Err
 }

@@ -33,9 +33,9 @@ type Row struct {
 // HasRows reports whether the job has a Row for each item.
 func (s Settings) HasRows() bool { return s.HideIDs || len(s.Columns) > 0 }
 
-// Rows reads the rows of the items with the given indexes.
-func (s *Store) Rows(ctx context.Context, submission ids.Submission, indexes []int) ([]Row, error) {
-	return readEach[Row](ctx, s, submission, rowPrefix, indexes)
+// SomeRows is SomeItems for the items' rows.
+func (s *Store) SomeRows(ctx context.Context, submission ids.Submission, indexes []int) ([]Row, error) {
+	return readSome[Row](ctx, s, ItemRead{submission, indexes, rowPrefix})
 }
 
 // Aliased returns items as the judges of a job with hidden ids get them. An alias is a digest

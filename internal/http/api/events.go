@@ -43,7 +43,7 @@ func (s *server) watch(ctx context.Context, job *jobPath) (*huma.StreamResponse,
 	changes := make(chan change)
 	go func() {
 		defer close(changes)
-		for status, err := range s.results(ctx).Watch(watching, job.ID) {
+		for status, err := range s.results(ctx).InParts().Watch(watching, job.ID) {
 			if watching.Err() != nil {
 				return
 			}
@@ -104,14 +104,17 @@ func (s *server) endIfRevoked(ctx context.Context, w io.Writer) bool {
 }
 
 func (s *server) writeEvent(ctx context.Context, w io.Writer, c change) error {
-	name := StatusEvent
-	data, err := json.Marshal(c.status)
 	if c.err != nil {
-		name = ErrorEvent
-		data, err = json.Marshal(s.problem(ctx, c.err))
+		data, err := json.Marshal(s.problem(ctx, c.err))
+		if err == nil {
+			_, err = fmt.Fprintf(w, "event: %s\ndata: %s\n\n", ErrorEvent, data)
+		}
+		return err
 	}
-	if err == nil {
-		_, err = fmt.Fprintf(w, "event: %s\ndata: %s\n\n", name, data)
+	_, _ = io.WriteString(w, "event: "+StatusEvent+"\ndata: ") // If it fails, so does the rest.
+	if err := statusBody(ctx, c.status).writeTo(w); err != nil {
+		return err
 	}
+	_, err := io.WriteString(w, "\n\n")
 	return err
 }

@@ -8,10 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/ranq/ranq/internal/http/api"
 	"github.com/ranq/ranq/internal/testkit"
+	"github.com/ranq/ranq/internal/wire/streams"
 	"github.com/ranq/ranq/scheduler"
 )
 
@@ -81,16 +80,14 @@ func TestADrainEndsEventsAndLeaseWaitsButTakesAnswers(t *testing.T) {
 	t.Parallel()
 	s, id := oneQuestion(t)
 	lease, stream := s.lease("default", ""), s.events(id)
-	js, err := jetstream.New(s.NATS)
-	testkit.Must(t, err)
 	waited := make(chan response, 1)
 	go func() {
 		defer close(waited)
 		waited <- s.send(s.request("POST /v1/oracles/idle/lease", `{"wait_seconds":30}`))
 	}()
 	waiting := func() bool {
-		consumer, err := js.Consumer(t.Context(), "ranq_questions", "oracle_idle")
-		return err == nil && consumer.CachedInfo().NumWaiting == 1
+		served, err := s.Dispatcher.Served(t.Context(), streams.Pairs, "idle")
+		return served && err == nil
 	}
 	testkit.Eventually(t, "the lease's wait", waiting)
 	s.drain()

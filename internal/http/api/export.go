@@ -14,8 +14,8 @@ func (s *server) addExportRoutes() {
 		pattern: "GET /v1/jobs/{id}/ranking.csv", id: "downloadRanking", summary: "Download a job's ranking", allow: submitters | readers | viewers,
 		responses: textResponse("text/csv", "The ranking, best first"),
 	}, func(ctx context.Context, job *jobPath) (*huma.StreamResponse, error) {
-		status, err := s.results(ctx).Get(ctx, job.ID)
-		return download(job.ID+"-ranking.csv", func(w io.Writer) error { return output.Write(w, output.CSV, status, nil) }), err
+		status, err := s.results(ctx).InParts().Get(ctx, job.ID)
+		return download(job.ID+"-ranking.csv", func(w io.Writer) error { return output.WriteCSVInParts(ctx, w, status) }), err
 	})
 	add(s, route{
 		pattern: "GET /v1/jobs/{id}/answers.csv", id: "downloadAnswers", summary: "Download the answers that stand, as --known reads them", allow: submitters | readers,
@@ -31,6 +31,6 @@ func download(name string, write func(io.Writer) error) *huma.StreamResponse {
 	return &huma.StreamResponse{Body: func(response huma.Context) {
 		response.SetHeader("Content-Type", "text/csv; charset=utf-8")
 		response.SetHeader("Content-Disposition", `attachment; filename="`+name+`"`)
-		_ = write(response.BodyWriter()) // The caller has gone.
+		abortOn(write(response.BodyWriter()))
 	}}
 }

@@ -40,7 +40,7 @@ func (integerQuery) Schema(huma.Registry) *huma.Schema { return &huma.Schema{Typ
 
 type submitted struct {
 	Location string `header:"Location"`
-	Body     scheduler.Status
+	Body     largeBody[scheduler.Status]
 }
 
 // Trail is a job's answers, oldest first.
@@ -67,21 +67,24 @@ func (s *server) addJobRoutes() {
 		Schema: &huma.Schema{Type: huma.TypeObject, AdditionalProperties: &huma.Schema{Type: huma.TypeString}},
 	})
 	add(s, route{pattern: "GET /v1/jobs/{id}", id: "getJob", summary: "Read a job's status and ranking", allow: submitters | readers | viewers},
-		func(ctx context.Context, job *jobPath) (*reply[scheduler.Status], error) {
-			return replyWith(s.results(ctx).Get(ctx, job.ID))
+		func(ctx context.Context, job *jobPath) (*statusReply, error) {
+			status, err := s.results(ctx).InParts().Get(ctx, job.ID)
+			return replyWith(statusBody(ctx, status), err)
 		})
 	add(s, route{pattern: "GET /v1/jobs/{id}/answers", id: "getAnswers", summary: "Read a job's audit trail, oldest first", allow: submitters | readers},
-		func(ctx context.Context, job *jobPath) (*reply[Trail], error) {
+		func(ctx context.Context, job *jobPath) (*reply[largeBody[Trail]], error) {
 			answers, err := s.jobs(ctx).Answers(ctx, job.ID)
-			return replyWith(Trail{answers}, err)
+			return replyWith(trailBody(answers), err)
 		})
 	add(s, route{pattern: "POST /v1/jobs/{id}/cancel", id: "cancelJob", summary: "Stop a job for good, and withdraw its questions", allow: submitters},
-		func(ctx context.Context, job *jobPath) (*reply[scheduler.Status], error) {
-			return replyWith(s.jobs(ctx).Cancel(ctx, job.ID))
+		func(ctx context.Context, job *jobPath) (*statusReply, error) {
+			status, err := s.jobs(ctx).InParts().Cancel(ctx, job.ID)
+			return replyWith(statusBody(ctx, status), err)
 		})
 	addWithBody(s, route{pattern: "POST /v1/jobs/{id}/resume", id: "resumeJob", summary: "Set a paused job running, perhaps with a new budget", allow: submitters},
-		func(ctx context.Context, job *jobPath, options scheduler.ResumeOptions) (*reply[scheduler.Status], error) {
-			return replyWith(s.resume(ctx, job.ID, options))
+		func(ctx context.Context, job *jobPath, options scheduler.ResumeOptions) (*statusReply, error) {
+			status, err := s.resume(ctx, job.ID, options)
+			return replyWith(statusBody(ctx, status), err)
 		})
 	addWithBody(s, route{pattern: "POST /v1/jobs/{id}/retract", id: "retractAnswers", summary: "Replan without one answer, or all of one judge's", allow: submitters},
 		func(ctx context.Context, job *jobPath, retraction scheduler.Retraction) (*reply[Retracted], error) {
@@ -124,7 +127,7 @@ func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
 	spec.ID = cmp.Or(spec.ID, ids.Random(16))
 	var status scheduler.Status
 	submit := func() (err error) {
-		status, err = s.jobs(ctx).Submit(ctx, spec)
+		status, err = s.jobs(ctx).InParts().Submit(ctx, spec)
 		return err
 	}
 	// A repeat starts nothing, so a key's limit does not stand in its way.
@@ -133,7 +136,7 @@ func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
 	} else {
 		err = s.admit(ctx, spec.ID, submit)
 	}
-	return &submitted{"/v1/jobs/" + status.ID, status}, err
+	return &submitted{"/v1/jobs/" + status.ID, statusBody(ctx, status)}, err
 }
 
 // isOutsider reports a caller that may see only what a job's judges may.
@@ -175,7 +178,7 @@ func (s *server) reopen(ctx context.Context, id string, change func() error) err
 
 func (s *server) resume(ctx context.Context, id string, options scheduler.ResumeOptions) (status scheduler.Status, err error) {
 	err = s.reopen(ctx, id, func() (err error) {
-		status, err = s.jobs(ctx).Resume(ctx, id, options)
+		status, err = s.jobs(ctx).InParts().Resume(ctx, id, options)
 		return err
 	})
 	return status, err

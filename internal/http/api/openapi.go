@@ -26,7 +26,7 @@ func openAPIConfig(version string) huma.Config {
 		return &huma.SecurityScheme{Type: "http", Scheme: "bearer", Description: description}
 	}
 	return huma.Config{
-		Formats: huma.DefaultFormats, DefaultFormat: "application/json",
+		Formats: jsonFormats(), DefaultFormat: "application/json",
 		OpenAPI: &huma.OpenAPI{
 			OpenAPI: "3.1.0",
 			Info:    &huma.Info{Title: "ranq", Version: version, Description: "Ranks items when each comparison is slow or costly."},
