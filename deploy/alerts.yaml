@@ -15,7 +15,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "ranq cannot reach {{ $labels.server }}, so jobs wait."
+          summary: "{{ $labels.server }} is out of reach, full or refusing ranq's work, so jobs wait."
 
       - alert: RanqNoWorker
         expr: sum by (namespace, job) (ranq_worker_up) == 0

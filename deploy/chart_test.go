@@ -77,7 +77,8 @@ func TestValuesReachTheObjects(t *testing.T) {
 	worker, api := objects.get(t, "Deployment", "ranq-worker"), objects.get(t, "Deployment", "ranq-api")
 	settings, err := config.Load(environmentOf(worker))
 	testkit.Must(t, err)
-	if settings.Prefix != "team_a" || settings.Retention != 0 || settings.CacheItems != 2_000_000 || settings.MaxAttempts != 3 || settings.Drain != 40*time.Second {
+	if settings.Prefix != "team_a" || settings.Retention != 0 || settings.PausedRetention != 720*time.Hour ||
+		settings.CacheItems != 2_000_000 || settings.MaxAttempts != 3 || settings.Drain != 40*time.Second {
 		t.Errorf("the worker has %+v", settings)
 	}
 	served, err := config.Load(environmentOf(api))

@@ -50,6 +50,8 @@ services:
       <<: [*nats, *redis]
       RANQ_WEBHOOK_HOSTS: ${RANQ_WEBHOOK_HOSTS:-}
       RANQ_WEBHOOK_SECRET: ${RANQ_WEBHOOK_SECRET:-}
+      RANQ_RETENTION: ${RANQ_RETENTION:-}
+      RANQ_PAUSED_RETENTION: ${RANQ_PAUSED_RETENTION:-}
     expose: ["9090"]
 
   oracle:

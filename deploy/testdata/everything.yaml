@@ -5,6 +5,7 @@ image:
 imagePullSecrets: [{name: registry}]
 prefix: team_a
 retention: 0
+pausedRetention: 720h
 maxAttempts: 3
 logLevel: debug
 auth: {existingSecret: own, tokenKey: api, judgeTokenKey: judges}

@@ -17,7 +17,9 @@ fullnameOverride: ""
 prefix: ranq
 # How long a finished job is kept; "0" is for ever.
 retention: 168h
-# How many judges' errors on one question pause its job.
+# How long a paused job is kept after its last change, with its answers; 0 is for ever.
+pausedRetention: 0
+# How many judges' errors on one question give it up.
 maxAttempts: 6
 # debug, info, warn or error.
 logLevel: info

@@ -3,6 +3,9 @@
 {{- include "ranq.env" (list "RANQ_CACHE_ITEMS" (int .Values.worker.cacheItems)) }}
 {{- include "ranq.env" (list "RANQ_MAX_ATTEMPTS" (int .Values.maxAttempts)) }}
 {{- include "ranq.env" (list "RANQ_RETENTION" (toString .Values.retention)) }}
+{{- with .Values.pausedRetention }}
+{{- include "ranq.env" (list "RANQ_PAUSED_RETENTION" (toString .)) }}
+{{- end }}
 {{- if (.Values.webhooks).hosts }}
 {{- include "ranq.env" (list "RANQ_WEBHOOK_HOSTS" (join "," .Values.webhooks.hosts)) }}
 {{- include "ranq.secretEnv" (list "RANQ_WEBHOOK_SECRET" .Values.webhooks.existingSecret (.Values.webhooks.secretKey | default "webhook-secret")) }}
