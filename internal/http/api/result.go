@@ -112,15 +112,23 @@ func (s *server) result(ctx context.Context, query *resultQuery) (*reply[Result]
 	if who.owner() != "" {
 		id = view.OwnID
 	}
-	status, err := s.results(ctx).Get(ctx, id)
+	status, err := s.results(ctx).InParts().Get(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	ranking := slices.Concat(status.Ranking, status.Provisional)
-	result := Result{
-		Places: []Place{}, Total: len(ranking), MayControl: who.Role == keys.Admin || who.Role == keys.Submit, MayDownload: who.Role != keys.Judge,
+	var ranking []scheduler.Ranked
+	total := 0
+	for status, err = range status.Parts(ctx) {
+		if err != nil {
+			return nil, err
+		}
+		entries := slices.Concat(status.Ranking, status.Provisional)
+		ranking, total = append(ranking, entries[:min(limit-len(ranking), len(entries))]...), total+len(entries)
 	}
-	for _, ranked := range ranking[:min(limit, len(ranking))] {
+	result := Result{
+		Places: []Place{}, Total: total, MayControl: who.Role == keys.Admin || who.Role == keys.Submit, MayDownload: who.Role != keys.Judge,
+	}
+	for _, ranked := range ranking {
 		place := placeOf(ranked, status.Columns, view.Settings.HideIDs && !who.isOutsider())
 		if query.Images == "false" && strings.HasPrefix(place.Card.Image, "data:") {
 			place.Card.Image = "data:"
