@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"reflect"
 	"regexp"
@@ -291,5 +292,41 @@ func TestAPersonOrdersAListAtTheTerminal(t *testing.T) {
 	s.leaves(exitDone)
 	if got := s.stdout.String(); got != "#0\n#1\n#2\n#3\n" {
 		t.Errorf("the result is %q", got)
+	}
+}
+
+func TestAFinishedGroupsAnswerCanBeUndone(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	s := sitDown(t, nil, "text,team\n#1,x\n#0,x\n#3,y\n#2,y\n", "rank", "-", "--input-format", "csv", "--judge", "human",
+		"--group-column", "team", "--parallel", "1", "--format", "lines")
+	first := s.next(shownPair{})
+	s.press(first.key("b", "a"))
+	second := s.next(first)
+	s.press("u")
+	s.press(s.next(second).key("a", "b"))
+	s.press(s.next(first).key("a", "b"))
+	s.see("That was the last question")
+	s.press("\r")
+	s.leaves(exitDone)
+	if got := s.stdout.String(); !regexp.MustCompile(`(?s)#0.*#1.*#2.*#3`).MatchString(got) {
+		t.Errorf("the result is %q", got)
+	}
+}
+
+func TestALinkThatAPhoneCanReachHasAQRCodeAtATerminal(t *testing.T) {
+	keyboard, device, err := pty.Open()
+	testkit.Must(t, err)
+	defer func() { _, _ = keyboard.Close(), device.Close() }()
+	var written, piped testkit.Buffer
+	go func() { _, _ = io.Copy(&written, keyboard) }()
+	// Nothing listens or connects: these are only printed.
+	reachable, loopback := &net.TCPAddr{IP: net.IPv4(192, 0, 2, 7), Port: 8080}, &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 8080}
+	(&app{stderr: &piped}).announceLink(reachable, "/judge#token")
+	(&app{stderr: device}).announceLink(loopback, "/judge#token")
+	(&app{stderr: device}).announceLink(reachable, "/judge#token")
+	testkit.Eventually(t, "a QR code", func() bool { return strings.Count(written.String(), "█\x1b[0m") >= 15 })
+	if before, _, found := strings.Cut(written.String(), "http://192.0.2.7:8080/judge#token"); !found || strings.Contains(before+piped.String(), "█") {
+		t.Errorf("the terminal has\n%s\nand the pipe has\n%s", written.String(), piped.String())
 	}
 }

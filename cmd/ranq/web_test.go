@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -29,6 +30,51 @@ func visit(t *testing.T, method, url, token string, body []byte) (int, []byte) {
 	return reply.StatusCode, text
 }
 
+func printedLink(t *testing.T, process *testkit.Process) (server, token, oracleName string) {
+	t.Helper()
+	var link []string
+	testkit.Eventually(t, "the link", func() bool {
+		link = regexp.MustCompile(`(http://\S+)/judge#(link1\.([^.]+)\S+)\n`).FindStringSubmatch(process.Output())
+		return link != nil
+	})
+	return link[1], link[2], link[3]
+}
+
+func TestRankKeepsItsLinkAcrossARestartAndAsksPeopleLists(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	folder := t.TempDir()
+	start := func(criterion string) (*testkit.Process, [3]string) {
+		command := ranq(t, []string{"RANQ_LISTEN=127.0.0.1:0"}, "rank", "../../examples/mountains.csv", "--judge", "web", "--by", criterion,
+			"--list-size", "4", "--answers", folder+"/answers.jsonl")
+		process := testkit.Start(t, command)
+		server, token, oracleName := printedLink(t, process)
+		return process, [3]string{server, token, oracleName}
+	}
+	var links [][3]string
+	for _, criterion := range []string{"higher", "higher", "harder"} {
+		process, link := start(criterion)
+		links = append(links, link)
+		var list oracle.ListQuestion
+		testkit.Eventually(t, "a list", func() bool {
+			_, body := visit(t, http.MethodPost, link[0]+"/v1/oracles/"+link[2]+"/lease", link[1], []byte(`{"lists":true}`))
+			return json.Unmarshal(body, &list) == nil && len(list.Items) > 2
+		})
+		if status, body := visit(t, http.MethodPost, link[0]+"/v1/answers", link[1], []byte(`{"id":"`+list.ID+`","places":[2,1,0]}`)); status != http.StatusOK {
+			t.Fatalf("the answer got %d %s", status, body)
+		}
+		process.Signal(t, os.Interrupt)
+		process.Wait(t)
+		// Another program may have taken the port meanwhile.
+		if len(links) == 2 && (!process.Said("reused 1 answer") || (link[0] != links[0][0] && !process.Said("port was"))) {
+			t.Errorf("after %s it says:\n%s", links[0][0], process.Output())
+		}
+	}
+	if links[0][1] != links[1][1] || links[0][1] == links[2][1] {
+		t.Errorf("the links are %q; want only the third, for another criterion, to differ", links)
+	}
+}
+
 func TestRankServesAPageForJudgingAndNothingElse(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
@@ -36,12 +82,7 @@ func TestRankServesAPageForJudgingAndNothingElse(t *testing.T) {
 	command := ranq(t, []string{"RANQ_LISTEN=127.0.0.1:0", "RANQ_TOKEN=the-token-of-another-server"}, "rank", "-", "--judge", "web")
 	command.Stdin, command.Stdout = strings.NewReader("2\n1\n"), &stdout
 	process := testkit.Start(t, command)
-	var link []string
-	testkit.Eventually(t, "the link", func() bool {
-		link = regexp.MustCompile(`(http://\S+)/judge#(link1\.([^.]+)\S+)\n`).FindStringSubmatch(process.Output())
-		return link != nil
-	})
-	server, token, oracleName := link[1], link[2], link[3]
+	server, token, oracleName := printedLink(t, process)
 
 	for _, attempt := range []struct {
 		path, token string
@@ -85,6 +126,11 @@ func TestRankTakesAFreePortOnlyInPlaceOfTheDefault(t *testing.T) {
 	free, err := a.listenForPeople(0)
 	testkit.Must(t, err)
 	testkit.Must(t, free.Close())
+	a.config.Listen = "127.0.0.1:0"
+	moved, err := a.listenForPeople(taken.Addr().(*net.TCPAddr).Port)
+	testkit.Must(t, err)
+	testkit.Must(t, moved.Close())
+	a.config.Listen = taken.Addr().String()
 	a.environment = []string{"RANQ_LISTEN=" + a.config.Listen}
 	if _, err := a.listenForPeople(0); err == nil {
 		t.Error("it took another port than the one that the user chose")

@@ -94,11 +94,11 @@ func markdownAndPhotosFit(t *testing.T, s *site) {
 
 	page.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.link(t, "photos", time.Now())))
 	page.until(`[...document.querySelectorAll(".item img")].map((image) => image.naturalWidth).sort().join() === "600,800"`)
-	page.checkPage("photos", "#actions button")
+	page.checkPage("photos", ".card button, #actions button")
 
 	page.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.link(t, "mixed", time.Now())))
 	page.order()
 	page.checkPage("mixed-list", "#actions button")
 	page.press(".clipped .more", "\r")
-	page.until(`[...document.querySelectorAll(".open .clip")].some((clip) => clip.clientHeight > 200)`)
+	page.until(`[...document.querySelectorAll(".open .clip")].some((clip) => clip.clientHeight > 250)`)
 }

@@ -59,7 +59,7 @@ func aListIsOrderedByMouseFingerAndKeyboard(t *testing.T, s *site) {
 	page := s.join(t, s.link(t, "people", time.Now()), "sorter", "409", "403")
 	order := page.order()
 	page.do(chromedp.KeyEvent("\r"))
-	page.see("You have moved nothing")
+	page.see("Send unchanged?")
 	page.dragByMouse("#list > :nth-child(1) .what", "#list > :nth-child(4)")
 	order = page.awaitMove("mouse", order, 0, 3)
 	page.click("#list > :nth-child(2) .up")

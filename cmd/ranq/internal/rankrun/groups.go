@@ -115,6 +115,9 @@ func (r *run) completeGroups(ctx context.Context) (err error) {
 	for _, job := range r.groups.jobs {
 		job.cleanUp(steady)
 	}
+	if r.Attend != nil && !r.ending.early.Load() && (errors.Is(err, ErrQuit) || errors.Is(err, context.Canceled)) {
+		return nil // They only cut short the wait for an undo.
+	}
 	if errors.Is(err, errHalted) {
 		return nil // The status of the group at fault says why.
 	}
@@ -148,7 +151,11 @@ func (r *run) runPass(ctx context.Context, pending []*groupRun, stopJudge func()
 			continue
 		}
 		size := int64(roomOf(g.Spec))
-		if window.Acquire(ctx, size) != nil || need(g.Spec) > 0 && r.capReached() != "" {
+		if window.Acquire(ctx, size) != nil {
+			r.ending.early.Store(true)
+			return
+		}
+		if need(g.Spec) > 0 && r.capReached() != "" {
 			return
 		}
 		running.Go(func() {

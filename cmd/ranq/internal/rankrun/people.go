@@ -3,6 +3,7 @@ package rankrun
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
@@ -48,6 +49,8 @@ type ending struct {
 	// busy counts the jobs that are running, or whose undone question someone holds.
 	busy int
 	at   time.Time
+	// early is set if the run was stopped while there was more to judge.
+	early atomic.Bool
 }
 
 func (e *ending) begin() {
@@ -92,6 +95,9 @@ func (r *run) followToTheEnd(ctx context.Context, stopped func()) (scheduler.Sta
 			status, err = r.awaitHeld(ctx, status)
 		}
 		stopped()
+		if err != nil {
+			end.early.Store(true)
+		}
 		if err != nil || r.own(status).Stats.Answers == 0 || (status.State != scheduler.Done && status.State != scheduler.Paused) {
 			end.rest(0)
 			return status, err

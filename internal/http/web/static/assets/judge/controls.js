@@ -1,7 +1,7 @@
 // Turns clicks, taps and keys into a sitting's actions.
 
 import { byId } from "../dom.js";
-import { entries, isMeant, markMeant, moveBy, places } from "./list.js";
+import { confirmOrder, entries, moveBy, places } from "./list.js";
 import { scrollItems } from "./pair.js";
 import { seen, showsList } from "./view.js";
 
@@ -20,15 +20,8 @@ export function listen(sitting) {
     if (action === "undo" && sitting.canUndo) sitting.undo();
     if (action === "undo" || !question || !seen()) return;
     if (action === "skip") sitting.skip(question);
-    else if (action === "send") send(question);
-    else if (!showsList()) sitting.answer(question, { winner: action });
-  }
-
-  /** The order in which a list comes is random, so sending it unchanged takes a second press. @param {import("./types.js").Question} question */
-  function send(question) {
-    if (isMeant()) return sitting.answer(question, { places: places() });
-    markMeant();
-    sitting.say("You have moved nothing. If this order is right, send it again.");
+    else if (action === "send" && confirmOrder()) sitting.answer(question, { places: places() });
+    else if (action !== "send" && !showsList()) sitting.answer(question, { winner: action });
   }
 
   for (const action of /** @type {Action[]} */ (["tie", "send", "skip", "undo"])) onClick(action, () => act(action));

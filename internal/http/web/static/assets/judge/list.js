@@ -11,9 +11,22 @@ export const entries = () => /** @type {HTMLElement[]} */ ([...list.children]);
 export const places = () => entries().map((entry) => Number(entry.dataset.place));
 
 /** Whether the order is the person's own, or they have been asked whether it is right as it came. */
-export const isMeant = () => list.dataset.meant === "true";
+let meant = false;
 
-export const markMeant = () => (list.dataset.meant = "true");
+/** The order in which a list comes is random, so sending it unchanged takes a second press. Returns whether this press sends it. */
+export function confirmOrder() {
+  if (meant) return true;
+  meant = true;
+  setText(byId("send"), "Send unchanged?");
+  setText(byId("spoken"), "You have moved nothing. If this order is right, send it again.");
+  return false;
+}
+
+/** @param {boolean} moved */
+function setMoved(moved) {
+  meant = moved;
+  setText(byId("send"), "Send order");
+}
 
 /**
  * Returns the list in words, for a screen reader.
@@ -22,7 +35,7 @@ export const markMeant = () => (list.dataset.meant = "true");
 export function showList(cards) {
   const brisk = cards.every((card) => isTitle(card) && !card.image);
   list.classList.toggle("brisk", brisk);
-  list.dataset.meant = "false";
+  setMoved(false);
   list.replaceChildren(...cards.map(drawEntry));
   markClipped();
   entries()[0].focus({ preventScroll: true });
@@ -35,7 +48,7 @@ function drawEntry(card, place) {
   // The arrows are for a pointer. A keyboard has keys for the same, so Tab passes them by.
   const arrow = (/** @type {string} */ way, /** @type {number} */ step) =>
     element(`button.${way}`, { type: "button", tabindex: -1, "aria-label": `Move ${label} ${way}`, click: () => moveBy(entry, step) });
-  const more = element("button.quiet.more", { type: "button", hidden: true, "aria-expanded": "false", click: () => toggle(entry, more) }, "Show all");
+  const more = element("button.quiet.more", { type: "button", hidden: true, "aria-expanded": "false", click: () => toggle(entry, more) }, "Show more");
   /** @type {HTMLElement} */
   const entry = element("li", { tabindex: 0, "data-place": String(place), "data-label": label },
     element("span.grip", { "aria-hidden": "true" }),
@@ -48,7 +61,7 @@ function drawEntry(card, place) {
 function toggle(entry, button) {
   const open = entry.classList.toggle("open");
   button.ariaExpanded = String(open);
-  setText(button, open ? "Show less" : "Show all");
+  setText(button, open ? "Show less" : "Show more");
 }
 
 /** Offers to show the whole of each item that is cut short, or has its image made small. */
@@ -69,7 +82,7 @@ export function swap(entry, step) {
   const neighbour = step < 0 ? entry.previousElementSibling : entry.nextElementSibling;
   if (!neighbour) return;
   entry.insertAdjacentElement(step < 0 ? "afterend" : "beforebegin", neighbour);
-  markMeant();
+  setMoved(true);
   setText(byId("spoken"), `${entry.dataset.label} is now ${entries().indexOf(entry) + 1} of ${entries().length}.`);
 }
 

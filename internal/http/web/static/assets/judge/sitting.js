@@ -91,12 +91,7 @@ export class Sitting {
   leave() {
     for (const { id } of this.hand.splice(0)) this.#desk.giveBack(id);
     this.away = true;
-    this.say("");
-  }
-
-  /** @param {string} note */
-  say(note) {
-    this.note = note;
+    this.note = "";
     this.#changed();
   }
 
@@ -147,10 +142,10 @@ export class Sitting {
     await Promise.all(this.hand.map((question) => this.#desk.extend(question.id, idleSeconds).catch((error) => {
       if (passing(error) || !this.hand.includes(question)) return;
       if (!gone(error)) return this.#fail(error);
-      const shown = question === this.question;
+      if (question === this.question) this.note = "The last one no longer needs your answer.";
       this.#drop(question);
       if (idleSeconds >= IDLE_SECONDS) this.leave();
-      else this.say(shown ? "The last one no longer needs your answer." : this.note);
+      else this.#changed();
     })));
     this.#fetch();
   }
