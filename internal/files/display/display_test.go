@@ -56,7 +56,8 @@ var plainTexts = []string{
 	"2*3*4 = 24, and 2**3**2", "call __init__ or a_b_c", "# of seats", "# install\nmake all", "1987. A year\n1992. Another", "- 5 degrees",
 	"Roses are red,\n    violets blue\n\n> so are you", `C:\*.txt &amp; \_`, "<b>bold</b> <script>alert(1)</script>", "calls[0](x)", "*sigh* fine",
 	"[1]: https://example.com", "5~10 or 20~30", "Title\n=====", "[click](javascript:alert(1))", strings.Repeat("> ", 40) + "**deep**",
-	strings.Repeat(" **long**", maxMarkdownBytes/8),
+	"**brackets** " + strings.Repeat("[a](", 2001), strings.Repeat("a|", 300) + "\n" + strings.Repeat("-|", 300) + strings.Repeat("\nx", 300),
+	"**long**" + strings.Repeat(" word", maxMarkdownBytes/5),
 }
 
 func TestPlainTextIsLeftAlone(t *testing.T) {
@@ -96,7 +97,7 @@ func TestMarkdownAndCode(t *testing.T) {
 }
 
 func FuzzCard(f *testing.F) {
-	for _, text := range plainTexts[:len(plainTexts)-1] {
+	for _, text := range plainTexts[:len(plainTexts)-3] {
 		f.Add(text, "a")
 	}
 	for text := range markdownTexts {

@@ -45,14 +45,31 @@ type converter struct {
 	evident, tooDeep bool
 }
 
-// parseMarkdown also reports whether the text is evidently meant as Markdown. One that nests too deeply gives no nodes.
+// parseMarkdown also reports whether the text is evidently meant as Markdown. One that is too costly, or nests too deeply, gives no nodes.
 func parseMarkdown(source string) (nodes []Node, evident bool) {
+	if isCostly(source) {
+		return nil, false
+	}
 	c := converter{source: []byte(source)}
 	nodes = c.children(markdown.Parse(text.NewReader(c.source)), 0)
 	if c.tooDeep {
 		return nil, false
 	}
 	return nodes, c.evident
+}
+
+// isCostly reports a text that could take the parser far longer than its length suggests. Unmatched
+// delimiters take time as their square, and a table's short rows are all filled up to its widest.
+func isCostly(source string) bool {
+	const mostDelimiters, mostCells = 2000, 50_000
+	delimiters, lines, widest := 0, 0, 0
+	for line := range strings.Lines(source) {
+		lines, widest = lines+1, max(widest, strings.Count(line, "|"))
+		for _, delimiter := range []string{"[", "*", "_", "~", ">"} {
+			delimiters += strings.Count(line, delimiter)
+		}
+	}
+	return delimiters > mostDelimiters || lines*widest > mostCells
 }
 
 func (c *converter) children(parent ast.Node, depth int) (nodes []Node) {
