@@ -48,13 +48,18 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// natsStore is how many bytes JetStream may keep, so that one job can want them all.
-const natsStore = 48 << 20
+const (
+	// natsStore is how many bytes a single server's JetStream may keep, so that one job can want them all.
+	natsStore = 48 << 20
+	// clusterStore is that of a cluster's node. Streams get their full caps there, and such a job still wants more than its share.
+	clusterStore = 2 << 30
+)
 
 // beNATS prints its address once it is ready.
 func beNATS(store string) error {
 	options := &server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, JetStreamMaxStore: natsStore, StoreDir: store, NoSigs: true}
 	if *childConfig != "" {
+		options.JetStreamMaxStore = clusterStore
 		if err := options.ProcessConfigFile(*childConfig); err != nil {
 			return err
 		}

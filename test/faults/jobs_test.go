@@ -5,6 +5,7 @@ package faults
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -131,23 +132,28 @@ func (r *rig) awaitMovement(after string) time.Duration {
 	}
 	jobs, first := r.liveJobs(), map[string]progress{}
 	r.within(r.limit, func() (amiss string) {
+		time.Sleep(time.Duration(len(jobs)) * time.Millisecond) // So that looking does not slow the jobs down.
 		jobs = slices.DeleteFunc(jobs, func(job *job) bool {
-			view, viewErr := r.Dispatcher.Store.View(ctx, job.ID)
 			seen, err := r.Dispatcher.Store.Inspect(ctx, job.ID)
-			if viewErr != nil || err != nil {
-				amiss = fmt.Sprint(job.ID, " cannot be read: ", viewErr, err)
+			before, looked := first[job.ID]
+			waiting := slices.ContainsFunc(slices.Collect(maps.Keys(before.open)), func(key ids.Key) bool {
+				_, open := seen.Tickets[key]
+				return open
+			})
+			var view jobstore.View
+			if err == nil && !waiting {
+				view, err = r.Dispatcher.Store.View(ctx, job.ID)
+			}
+			if err != nil {
+				amiss = fmt.Sprint(job.ID, " cannot be read: ", err)
 				return false
 			}
-			if _, ok := first[job.ID]; !ok {
+			if !looked {
 				first[job.ID] = progress{seen.Tickets, view.Stats.Questions}
 			}
-			moved := view.Stats.Questions > first[job.ID].asked
-			for key := range seen.Tickets {
-				_, old := first[job.ID].open[key]
-				moved = moved && !old
-			}
-			if moved = moved || seen.Finished(); !moved {
-				amiss = fmt.Sprintf("%s has not moved since %s: it is %s, behind is %t, and the tickets %+v", job.ID, after, seen.State, seen.Behind(), seen.Tickets)
+			moved := seen.Finished() || looked && !waiting && view.Stats.Questions > before.asked
+			if !moved {
+				amiss = fmt.Sprintf("%s has not moved since %s: it is %+v, behind is %t, and the tickets %+v", job.ID, after, seen.Condition, seen.Behind(), seen.Tickets)
 				if time.Since(start) > r.limit-time.Second {
 					amiss += r.whereabouts(seen)
 				}

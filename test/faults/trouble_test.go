@@ -69,7 +69,7 @@ func (r *rig) poisonJudge() func() {
 	}
 }
 
-// floodNATS submits a job that has no judge, and whose first questions are more than NATS can store.
+// floodNATS submits a job that has no judge, and whose first questions are more than natsStore.
 func (r *rig) floodNATS() func() {
 	const itemBytes = 200 << 10
 	items, padding := testkit.Items(natsStore/itemBytes*2/3, 1), strings.Repeat("x", itemBytes)
