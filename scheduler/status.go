@@ -36,6 +36,8 @@ const (
 	CauseInterrupted Cause = jobstore.CauseInterrupted
 	// CauseUnmetered is a MaxCost or MaxTokens whose judge does not report what it caps.
 	CauseUnmetered Cause = jobstore.CauseUnmetered
+	// CauseCrash is a job whose advance has killed several workers, as by using up their memory. A resume tries again.
+	CauseCrash Cause = jobstore.CauseCrash
 )
 
 // WarningCode says, for programs, what a Warning is about.

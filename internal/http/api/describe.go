@@ -27,7 +27,7 @@ func choices() map[string][]any {
 		"Spec.algorithm": algorithms, "Status.algorithm": algorithms, "Status.state": anyOf(jobstore.States[:]...),
 		"Answer.winner": winners, "LoggedAnswer.winner": winners, "Key.role": roles, "KeySpec.role": roles, "Link.role": anyOf(keys.Judge, keys.Read),
 		"Status.cause": anyOf(scheduler.CauseBudget, scheduler.CauseJudge, scheduler.CauseDeadline, scheduler.CauseDamage,
-			scheduler.CauseInterrupted, scheduler.CauseUnmetered),
+			scheduler.CauseInterrupted, scheduler.CauseUnmetered, scheduler.CauseCrash),
 		"Warning.code": anyOf(scheduler.WarningInconsistent, scheduler.WarningOneSided, scheduler.WarningUnanswered,
 			scheduler.WarningUnlinked, scheduler.WarningNoJudge, scheduler.WarningNoRoom),
 		"Delivery.state": anyOf(scheduler.DeliveryWaiting, scheduler.DeliveryPending, scheduler.DeliveryDelivered, scheduler.DeliveryFailed),
