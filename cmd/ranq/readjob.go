@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -169,6 +170,6 @@ func (a *app) readSubmission(path string, flags submitFlags) (listedJob, error) 
 	if err != nil {
 		return listedJob{}, fmt.Errorf("%s: %w (to read it as a file of items, add --input-format json)", source.Name, err)
 	}
-	err = flags.override(&spec)
+	err = cmp.Or(flags.override(&spec), specjson.FitPhotos(context.Background(), spec))
 	return listedJob{spec: spec, tiers: max(flags.tiers, 0)}, err
 }

@@ -44,9 +44,13 @@ func TestHiddenColumnsReachOnlyTheOrganiser(t *testing.T) {
 				seenByJudges = append(seenByJudges, stored)
 			}
 			viewer := s.as(s.jobLink(`{"role":"read"}`).Token)
-			for _, path := range []string{"", "/events", "/ranking.csv"} {
-				seenByJudges = append(seenByJudges, viewer.expect("GET /v1/jobs/job"+path, "", http.StatusOK, "pitch").body)
+			for _, path := range []string{"jobs/job", "jobs/job/events", "jobs/job/ranking.csv"} {
+				seenByJudges = append(seenByJudges, viewer.expect("GET /v1/"+path, "", http.StatusOK, "pitch").body)
 			}
+			for _, link := range []site{viewer, s.as(s.jobLink(`{"show_result":true}`).Token)} {
+				seenByJudges = append(seenByJudges, link.expect("GET /v1/result", "", http.StatusOK, `"total":3`).body)
+			}
+			s.expect("GET /v1/result?job=job", "", http.StatusOK, "secret")
 			for _, seen := range seenByJudges {
 				if strings.Contains(seen, "secret") {
 					t.Errorf("a judge can see %s", seen)

@@ -15,7 +15,6 @@ import (
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/keys"
-	"github.com/ranq/ranq/internal/files/photo"
 	"github.com/ranq/ranq/internal/files/specjson"
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/scheduler"
@@ -107,13 +106,7 @@ func readSpec(ctx context.Context) (scheduler.Spec, error) {
 	if err := cmp.Or(err, exchangeOf(ctx).mayUse(cmp.Or(spec.Oracle, scheduler.DefaultOracle))); err != nil {
 		return spec, err
 	}
-	for i := range spec.Items {
-		item := &spec.Items[i]
-		if item.Image, err = photo.FitURL(ctx, item.Image); err != nil {
-			return spec, huma.Error400BadRequest(fmt.Sprintf("the image of items[%d] (%.80q): %v", i, item.ID, err))
-		}
-	}
-	return spec, nil
+	return spec, specjson.FitPhotos(ctx, spec)
 }
 
 func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {

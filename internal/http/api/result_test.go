@@ -1,0 +1,72 @@
+package api_test
+
+import (
+	"bytes"
+	"encoding/base64"
+	"image/png"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/ranq/ranq/internal/http/api"
+	"github.com/ranq/ranq/internal/testkit"
+	"github.com/ranq/ranq/scheduler"
+)
+
+func TestEachCallerReadsOnlyItsOwnResults(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	shop := s.as(s.key(`{"name":"shop","role":"submit"}`).Token)
+	s.expect("POST /v1/jobs", `{"id":"other","items":[{"id":"x"}]}`, http.StatusCreated, "")
+	shop.expect("POST /v1/jobs", `{"id":"job","metadata":{"order":"private"},"items":[{"id":"x","image":"data:image/gif,x"},{"id":"y"}]}`, http.StatusCreated, "")
+	reader, judge := s.as(shop.jobLink(`{"role":"read"}`).Token), s.as(shop.jobLink(`{"show_result":true}`).Token)
+
+	judge.expect("GET /v1/result", "", http.StatusConflict, "still running")
+	reader.expect("GET /v1/result", "", http.StatusOK, `"may_control":false,"may_download":true`)
+	judge.expect("POST /v1/answers", `{"id":"`+judge.lease("default", `{"judge":"first"}`).ID+`","winner":"a","judge":"first"}`, http.StatusOK, "")
+	s.Await("shop--job", "its end", func(status scheduler.Status) bool { return status.State == scheduler.Done })
+
+	for _, outsider := range []site{reader, judge} {
+		body := outsider.expect("GET /v1/result?limit=1", "", http.StatusOK, `"id":"job"`).body
+		if result := decode[api.Result](t, body); len(result.Places) != 1 || result.Total != 2 || result.Judges[0].Answers != 1 || strings.Contains(body, "private") {
+			t.Errorf("a link gets %s", body)
+		}
+		outsider.expect("GET /v1/result?job=other", "", http.StatusNotFound, "no job")
+	}
+	shop.expect("GET /v1/result?job=job&images=false", "", http.StatusOK, `"image":"data:"`)
+	shop.expect("GET /v1/result?job=other", "", http.StatusNotFound, "no job")
+	shop.expect("GET /v1/result", "", http.StatusBadRequest, "name the job")
+	shop.expect("GET /v1/result?job=job&limit=0", "", http.StatusBadRequest, "limit")
+	s.as(shop.jobLink("").Token).expect("GET /v1/result", "", http.StatusForbidden, "only judging")
+
+	// A link does not reach a later job with the same id.
+	shop.expect("DELETE /v1/jobs/job", "", http.StatusNoContent, "")
+	shop.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}]}`, http.StatusCreated, "")
+	reader.expect("GET /v1/result", "", http.StatusNotFound, "has been deleted")
+}
+
+func TestJudgesSeeOnlyTheirOraclesResults(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, api.Options{Token: token, JudgesSeeResults: true})
+	for _, name := range []string{"ours", "theirs"} {
+		s.Finish(s.Submit(scheduler.Spec{ID: name, Oracle: name, Items: testkit.Items(1, 1)}), 1)
+	}
+	judge := s.as(s.link("ours").Token)
+	judge.expect("GET /v1/result?job=ours", "", http.StatusOK, `"may_download":false`)
+	judge.expect("GET /v1/result?job=theirs", "", http.StatusNotFound, "no job")
+}
+
+func TestALinkComesWithItsQRCode(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	s.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}]}`, http.StatusCreated, "")
+	made := s.jobLink(`{"role":"read","base_url":"https://example.com/ranq/"}`)
+	picture, err := base64.StdEncoding.DecodeString(strings.TrimPrefix(made.QR, "data:image/png;base64,"))
+	testkit.Must(t, err)
+	if _, err := png.Decode(bytes.NewReader(picture)); err != nil || made.URL != "https://example.com/ranq/result#"+made.Token {
+		t.Errorf("the link is %s, and its code gives %v", made.URL, err)
+	}
+	for _, base := range []string{"example.com", "javascript://x", "https://example.com/#", "https://" + strings.Repeat("x", 500)} {
+		s.expect("POST /v1/jobs/job/links", `{"base_url":"`+base+`"}`, http.StatusBadRequest, "base_url")
+	}
+}
