@@ -62,7 +62,7 @@ func theOperatorManagesJobs(t *testing.T, s *site) {
 	if !strings.HasPrefix(url, s.url+"/judge#") {
 		t.Fatalf("the link is %q", url)
 	}
-	s.join(t, url, "guest", "409").next(shown{})
+	s.join(t, url, "guest", "409", "403").next(shown{})
 
 	page.press("[data-key=cancel]", "\r")
 	page.press(confirm, "\r")

@@ -4,15 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
-	"github.com/xuri/excelize/v2"
 
 	"github.com/ranq/ranq/internal/files/photo/phototest"
 	"github.com/ranq/ranq/internal/testkit"
@@ -30,91 +27,6 @@ func TestTheOrganisersPagesInChromium(t *testing.T) {
 	})
 }
 
-// signIn opens one of the organiser's pages.
-func (s *site) signIn(t *testing.T, path string, expected ...string) tab {
-	page := openTab(s.browser, t, s.url+path, append(expected, "401")...)
-	page.enter("token", token)
-	return page
-}
-
-// choose gives files to the New job page, whose picker must be within the keyboard's reach.
-func (p tab) choose(files map[string][]byte) {
-	p.t.Helper()
-	folder := p.t.TempDir()
-	var paths []string
-	for name, content := range files {
-		paths = append(paths, filepath.Join(folder, name))
-		testkit.Must(p.t, os.WriteFile(filepath.Join(folder, name), content, 0o600))
-	}
-	slices.Sort(paths)
-	p.tabTo("#files")
-	p.do(chromedp.SetUploadFiles(chromedp.CSS("#files"), paths))
-}
-
-// start starts the job, and returns its id once its page shows.
-func (p tab) start() string {
-	p.t.Helper()
-	p.until(`document.querySelector("#estimate dd")`)
-	p.press("#start", "\r")
-	testkit.Eventually(p.t, "the job's page", func() bool { // A script that runs while the page changes fails.
-		shows, _ := chromedp.Run(p.ctx, chromedp.Evaluate[bool](`Boolean(document.querySelector("#summary h1"))`))
-		return shows
-	})
-	return evaluate[string](p, "location.hash.slice(1)")
-}
-
-// takeLink reads the link in the open dialog, and closes that.
-func (p tab) takeLink() string {
-	p.t.Helper()
-	p.until(`document.querySelector("dialog .qr")?.naturalWidth > 200`)
-	link := evaluate[string](p, `document.querySelector("#link").value`)
-	p.do(chromedp.KeyEvent(kb.Escape))
-	p.until(`!document.querySelector("dialog")`)
-	return link
-}
-
-// download presses a button, and returns the file where the page hands it to the browser.
-func (p tab) download(button string) string {
-	p.t.Helper()
-	p.do(chromedp.Evaluate[chromedp.Void](`window.saved = null; HTMLAnchorElement.prototype.click = () => {};
-		URL.createObjectURL = (blob) => (blob.text().then((text) => (window.saved = text)), "#")`))
-	p.press(button, "\r")
-	p.until("window.saved")
-	return evaluate[string](p, "window.saved")
-}
-
-// answerAll has a judge's page answer until the job is done. firstWins is a script on the two elements a and b.
-func (p tab) answerAll(s *site, job, firstWins string) {
-	p.t.Helper()
-	for last := ""; ; {
-		var next shown
-		var status scheduler.Status
-		testkit.Eventually(p.t, "a question or the end", func() bool {
-			next, status = p.question(), s.Await(job, "its status", func(scheduler.Status) bool { return true })
-			return status.State != scheduler.Running || next.ID != "" && next.ID != last
-		})
-		if status.State != scheduler.Running {
-			return
-		}
-		key := kb.ArrowRight
-		if evaluate[bool](p, `{ const [a, b] = document.querySelectorAll("#question .item"); %s }`, firstWins) {
-			key = kb.ArrowLeft
-		}
-		p.do(chromedp.KeyEvent(key))
-		last = next.ID
-	}
-}
-
-func workbook(t *testing.T, rows [][]string) []byte {
-	book := excelize.NewFile()
-	for at, row := range rows {
-		testkit.Must(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", at+1), &row))
-	}
-	content, err := book.WriteToBuffer()
-	testkit.Must(t, err)
-	return content.Bytes()
-}
-
 // The organiser uses the keyboard alone.
 func aTeamRanksAWorkbook(t *testing.T, s *site) {
 	rows := [][]string{{"name", "pitch", "area"}}
@@ -122,7 +34,7 @@ func aTeamRanksAWorkbook(t *testing.T, s *site) {
 		rows = append(rows, []string{fmt.Sprint("secret-author-", rank), fmt.Sprint(rank, " clicks to pay"), "checkout"})
 	}
 	organiser := s.signIn(t, "/new")
-	organiser.choose(map[string][]byte{"ideas.xlsx": workbook(t, rows)})
+	organiser.choose("ideas.xlsx", workbook(t, rows))
 	organiser.see("5 items from ideas.xlsx")
 	organiser.see("has no id column")
 	organiser.until(`document.querySelector("#preview").innerText.includes("secret")`)
@@ -141,14 +53,10 @@ func aTeamRanksAWorkbook(t *testing.T, s *site) {
 	}
 
 	walker, skipper := s.join(t, invitation, "walker", "409"), s.join(t, invitation, "skipper", "409")
-	walker.next(shown{})
-	walker.do(chromedp.Navigate("about:blank"))
-	skipped := shown{}
-	for range 5 {
-		skipped = skipper.next(skipped)
-		skipper.do(chromedp.KeyEvent("s"))
-	}
-	skipper.do(chromedp.Evaluate[chromedp.Void](`void setInterval(() => document.querySelector("#skip").click(), 400)`))
+	walker.next(shown{}) // The walker leaves the tab open, with this question in it.
+	skipper.next(shown{})
+	skipper.do(chromedp.Evaluate[chromedp.Void](`void setInterval(() => document.querySelector("#skip")?.click(), 400)`))
+	organiser.until(`/\d+ skipped/.test(document.querySelector("[data-name=skipper]")?.innerText)`)
 	steady := s.join(t, invitation, "steady", "409")
 	steady.next(shown{})
 	if evaluate[bool](steady, `document.documentElement.outerHTML.includes("secret")`) {
@@ -186,7 +94,7 @@ func tenPhotosAreRanked(t *testing.T, s *site) {
 		}
 	}
 	organiser := s.signIn(t, "/new")
-	organiser.choose(files)
+	organiser.drop(write(t, files))
 	organiser.see("10 items from 10 files")
 	organiser.until(`[...document.querySelectorAll("#preview img")].filter((image) => image.naturalWidth >= 800).length === 2`)
 	organiser.press("#criterion", "The best cover")
@@ -215,7 +123,7 @@ func tenPhotosAreRanked(t *testing.T, s *site) {
 func anOracleRanksPastedLines(t *testing.T, s *site) {
 	s.Judge("default", testkit.Truthful)
 	page := s.signIn(t, "/new", "400")
-	page.choose(map[string][]byte{"twice.csv": []byte("id,text\nx,a\nx,b\n")})
+	page.choose("twice.csv", []byte("id,text\nx,a\nx,b\n"))
 	page.see(`twice.csv:3: duplicate id "x"`)
 	page.press("#criterion", "The lower number\r")
 	page.see("The job has not started: the items could not be read")
@@ -236,8 +144,8 @@ func markupStaysText(t *testing.T, s *site) {
 	const name = `<img src=x onerror="window.ran=true">.csv`
 	cell := `"` + strings.ReplaceAll(markup, `"`, `""`) + `"`
 	page := s.signIn(t, "/new")
-	page.choose(map[string][]byte{name: []byte("id,text," + cell + ",hidden\n" +
-		"a,\"# A heading\n\n- **bold** [link](javascript:window.ran=true)\n- " + cell[1:] + "," + cell + "," + cell + "\nb," + cell + ",y,z\n")})
+	page.choose(name, []byte("id,text,"+cell+",hidden\n"+
+		"a,\"# A heading\n\n- **bold** [link](javascript:window.ran=true)\n- "+cell[1:]+","+cell+","+cell+"\nb,"+cell+",y,z\n"))
 	page.see(name)
 	page.until(`document.querySelector("#preview li strong")`)
 	page.checkNoMarkup()

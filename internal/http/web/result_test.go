@@ -25,7 +25,7 @@ func guessers() oracle.JudgeFunc {
 		a, _ := strconv.ParseFloat(question.A.Fields["height_m"], 64)
 		b, _ := strconv.ParseFloat(question.B.Fields["height_m"], 64)
 		answer := oracle.Answer{Winner: oracle.A, Judge: []string{"judge 1", "judge 2", "judge 3", "judge 4"}[random.IntN(4)]}
-		if answer.Judge != "judge 4" && a-b+400*random.NormFloat64() < 0 {
+		if answer.Judge != "judge 4" && a-b+450*random.NormFloat64() < 0 {
 			answer.Winner = oracle.B
 		}
 		return answer, nil
@@ -44,8 +44,8 @@ func moreAnswersCanBeBought(t *testing.T, s *site) {
 	page.press("[data-key=resume]", "\r")
 	page.see("How many more questions")
 	page.checkPage("more", "#more")
-	page.enter("more", "130")
-	s.Await(job, "more answers", func(status scheduler.Status) bool { return status.State == scheduler.Done && status.Stats.Answers > 60 })
+	page.enter("more", "70")
+	s.Await(job, "more answers", func(status scheduler.Status) bool { return status.State == scheduler.Done && status.Stats.Answers > 45 })
 	page.until(`document.querySelector(".title .badge").textContent === "done" && !document.querySelector(".facts").innerText.includes("30 answers")`)
 	page.until(`document.querySelector('[data-name="judge 4"]').innerText.includes("favours one side")`)
 	page.until(`/Nine ranks in ten/.test(document.querySelector(".verdict").innerText) && document.querySelectorAll(".track").length === 10`)

@@ -20,6 +20,11 @@ export function jobActions({ api, refresh }, id) {
       verb: "Cancel job", danger: true, submit: () => change("cancel"),
     }),
 
+    end: () => ask({
+      title: "End the judging now?", text: "The job stops for good, as cancelled. Its result is the order that the answers so far give.",
+      verb: "End now", danger: true, submit: () => change("cancel"),
+    }),
+
     /** @param {string} answer @param {string} verdict */
     retractAnswer: (answer, verdict) => ask({
       title: "Retract this answer?", text: `${verdict}. ${REPLANS}`,

@@ -70,7 +70,7 @@ export function jobScreen(page, id) {
       element("div.heading.title", {}, element("h1", { dir: "auto" }, brief(title(job), 300)), badge(job.state)),
       facts(job.id, job.owner && `from ${job.owner}`, `oracle ${job.oracle}`, job.algorithm, job.top && `top ${number(job.top)}`, moment(job.created)),
       unserved && element("p.reason", { "data-state": "paused", "data-code": unserved.code },
-        job.oracle === PEOPLE ? "Nobody is judging just now. Invite judges to go on." : sentence(unserved.message)),
+        job.oracle === PEOPLE ? "Nobody has answered lately. Invite judges to go on." : sentence(unserved.message)),
       job.webhook?.error && element("p.reason", { "data-state": "paused" }, `Its webhook ${job.webhook.state === "failed" ? "was given up" : "will be tried again"}: ${job.webhook.error}`),
       element("div.buttons", {},
         mayControl && unfinished(job) && button("Invite judges", "invite", () => share(page.api, job, "judge"), job.state === "running" ? ".primary" : ""),
@@ -79,7 +79,7 @@ export function jobScreen(page, id) {
         mayControl && button("Share the result", "share", () => share(page.api, job, "read")),
         button("Ranking CSV", "ranking-csv", () => download(page.api, id, "ranking")),
         button("Answers CSV", "answers-csv", () => download(page.api, id, "answers")),
-        mayControl && unfinished(job) && button("Cancel job", "cancel", actions.cancel, ".danger")),
+        mayControl && unfinished(job) && (job.oracle === PEOPLE ? button("End now", "cancel", actions.end, ".danger") : button("Cancel job", "cancel", actions.cancel, ".danger"))),
       verdictOf(result, figures(countsOf(job))),
     ];
   }

@@ -27,10 +27,12 @@ export function showEstimate({ spec, estimate }) {
 }
 
 /** @param {Estimate} estimate */
-function forPeople({ questions, people_seconds: seconds }) {
+function forPeople({ questions, rounds, people_seconds: seconds }) {
   const team = teamSize();
+  // A round waits for its answers, so a team that is larger than the round takes turns.
+  const each = Math.max(seconds / team, (rounds * seconds) / Math.max(questions, 1));
   return [
-    figures([["Questions", number(questions)], ["For each person", number(Math.ceil(questions / team))], ["Time each", duration(seconds / team)]]),
+    figures([["Questions", number(questions)], ["For each person", number(Math.ceil(questions / team))], ["Time each", duration(each)]]),
     element("p.small", {}, "It ends sooner if everyone agrees, and you can get more answers afterwards. The time is a guess from the items' length."),
   ];
 }

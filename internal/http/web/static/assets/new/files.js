@@ -1,4 +1,4 @@
-// Where the items come from: files that are chosen, dropped or pasted, or else lines of text.
+// Where the items come from: files that are chosen, dropped or pasted, a dropped folder, or else lines of text.
 
 import { byId, inputById } from "../dom.js";
 
@@ -15,7 +15,7 @@ export function currentFiles() {
 export function watchFiles(changed) {
   const [picker, lines, zone] = [inputById("files"), inputById("lines"), byId("drop")];
 
-  /** @param {FileList | null | undefined} files */
+  /** @param {FileList | File[] | null | undefined} files */
   function take(files) {
     if (!files?.length) return;
     chosen = [...files];
@@ -38,10 +38,28 @@ export function watchFiles(changed) {
     zone.classList.add("over");
   });
   addEventListener("dragleave", () => zone.classList.remove("over"));
-  addEventListener("drop", (event) => {
+  addEventListener("drop", async (event) => {
     zone.classList.remove("over");
     if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
-    take(event.dataTransfer.files);
+    const entries = [...event.dataTransfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+    take(entries.some(({ isDirectory }) => isDirectory) ? await filesIn(entries) : event.dataTransfer.files);
   });
+}
+
+/** The files among some entries and below them, in order, but for hidden ones. @param {FileSystemEntry[]} entries @returns {Promise<File[]>} */
+async function filesIn(entries) {
+  const visible = entries.filter(({ name }) => !name.startsWith(".")).sort((a, b) => a.name.localeCompare(b.name));
+  const found = await Promise.all(visible.map(async (entry) => {
+    if (entry.isDirectory) return filesIn(await entriesOf(/** @type {FileSystemDirectoryEntry} */ (entry).createReader()));
+    return new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
+  }));
+  return found.flat();
+}
+
+/** A reader gives a folder's entries a batch at a time. @param {FileSystemDirectoryReader} reader @returns {Promise<FileSystemEntry[]>} */
+async function entriesOf(reader) {
+  /** @type {FileSystemEntry[]} */
+  const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+  return batch.length > 0 ? [...batch, ...(await entriesOf(reader))] : [];
 }

@@ -33,7 +33,7 @@ export function offerSettings(items) {
 }
 
 /**
- * People disagree, so their job weighs every answer from the start, and has questions open for all of them at once.
+ * People disagree, so their job weighs every answer from the start, and its window is wide enough for all of them.
  * @param {Spec} read The items.
  * @returns {Spec}
  */

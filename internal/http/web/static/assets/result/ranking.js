@@ -16,8 +16,9 @@ import { button, heading } from "../parts.js";
 /** @param {Result} result @param {RankingControls} controls */
 export function rankingOf(result, controls) {
   const { job, places, total } = result;
-  if (places.length === 0) {
-    const text = job.state === "running" ? "No place is settled yet. Items appear here, best first, once their place is known." : "There is no ranking.";
+  const untouched = job.state === "running" && job.stats.answers === 0 && places.every((place) => place.best_rank === 1 && place.worst_rank === job.stats.items);
+  if (places.length === 0 || untouched) {
+    const text = job.state === "running" ? "The ranking will appear here as answers come in." : "There is no ranking.";
     return [heading("Ranking"), element("p.sheet.nothing", {}, text)];
   }
   const scale = places.reduce((worst, place) => Math.max(worst, place.worst_rank ?? 0), 0);

@@ -21,9 +21,10 @@ function headlineOf({ job, places }) {
   return Math.round(off) <= NEAR * job.stats.items ? ["done", "This order is fairly sure"] : ["paused", "This order is only rough"];
 }
 
-/** Says whether the winner is clear, if the intervals tell. @param {Result} result */
+/** Says what an exact order rests on, or whether the winner is clear. @param {Result} result */
 function leadOf({ job, places, total }) {
   const rivals = places.filter((place) => place.best_rank === 1).length;
+  if (job.state === "done" && job.algorithm !== "robust" && !job.assessment && !job.warnings) return "It is right if every answer was.";
   if (job.state !== "done" || rivals === 0 || places.length < 2) return "";
   if (rivals === 1 && places[0].worst_rank === 1) return "The first place is clear.";
   const beyond = rivals === places.length && Math.max(total, job.stats.items) > rivals ? " or more" : "";
@@ -34,9 +35,9 @@ function leadOf({ job, places, total }) {
 export function verdictOf(result, ...after) {
   const { job } = result;
   const [tone, headline] = headlineOf(result);
-  // Before any answer the assessment is only of a guess. And people come when they can, which is no fault.
+  // Before any answer the assessment is only of a guess. While a job runs, items that are not linked yet are no fault, nor is a wait for judges.
   const assessment = job.stats.answers + job.stats.reused > 0 || job.state !== "running" ? job.assessment ?? [] : [];
-  const warnings = (job.warnings ?? []).filter(({ code }) => code !== "no_judge");
+  const warnings = (job.warnings ?? []).filter(({ code }) => job.state !== "running" || (code !== "no_judge" && code !== "unlinked"));
   return element("div.sheet.verdict", { "data-state": tone },
     element("h2", {}, headline),
     job.reason && element("p", {}, `This job has ${job.state === "failed" ? "failed" : "paused"}: ${job.reason}.`),
