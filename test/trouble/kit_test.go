@@ -166,8 +166,8 @@ func (in *installation) proxiedWorker(proxy *testkit.Proxy, variables ...string)
 }
 
 // judge serves an oracle with a judge that is right about testkit.Items.
-func (in *installation) judge(oracleName string) *testkit.Process {
-	return in.start(nil, "oracle", oracleName, "--judge", "column:value")
+func (in *installation) judge(oracleName string) {
+	in.start(nil, "oracle", oracleName, "--judge", "column:value")
 }
 
 // queued counts the messages in a stream, or gives -1 if there is none.
