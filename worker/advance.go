@@ -83,7 +83,7 @@ func (w *worker) planTurn(ctx context.Context, t *turn) {
 		t.Change, t.err = damaged(t.Advance, t.err), nil
 	}
 	if t.job != nil {
-		t.criterion = t.job.Settings().Criterion
+		t.criterion, t.job.control = t.job.Settings().Criterion, t.Advance.Control
 		// Loading says nothing of how long the next advance will take.
 		t.job.slow = t.job == cached && time.Since(start) > quickPlan
 	}

@@ -29,6 +29,8 @@ type hotJob struct {
 	id, mark string
 	// unsaved marks a state that the stored snapshot does not lead to.
 	unsaved bool
+	// control is the job's when the state was last brought up to date. A retraction or a new budget moves it.
+	control int
 	// slow marks a job whose last advance would have held others up.
 	slow bool
 	size int

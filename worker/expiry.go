@@ -2,10 +2,12 @@ package worker
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
+	"github.com/ranq/ranq/internal/wire/streams"
 	"github.com/ranq/ranq/internal/wire/wait"
 )
 
@@ -42,11 +44,15 @@ func (t *tour) expire(ctx context.Context, seen jobstore.Inspection) (expired bo
 	if seen.State == jobstore.Paused {
 		since, retention = seen.Updated, t.options.PausedRetention
 	}
-	if seen.State == jobstore.Running || retention <= 0 || (seen.State == jobstore.Paused && t.options.Guest) {
+	if seen.State == jobstore.Running || retention <= 0 {
 		return false, nil
 	}
 	if left := since.Add(retention).Sub(seen.Now); left > 0 {
 		t.returnAfter(left)
+		return false, nil
+	}
+	if t.options.Guest && (!seen.Finished() || !strings.HasPrefix(seen.Oracle, streams.PrivatePrefix)) {
+		t.returnAfter(time.Minute) // Another worker may take that visit.
 		return false, nil
 	}
 	// Its webhook is still owed the event, but a Redis with no room for that needs the job gone.

@@ -77,20 +77,30 @@ func TestAStoppedJobSpendsNothingOnAFullRedis(t *testing.T) {
 
 func TestAPausedJobExpiresOnlyIfAskedTo(t *testing.T) {
 	t.Parallel()
+	checkExpiry(t, 2, jobstore.Paused, worker.Options{Retention: time.Millisecond}, worker.Options{PausedRetention: time.Millisecond})
+}
+
+func TestAGuestLeavesOthersJobsAlone(t *testing.T) {
+	t.Parallel()
+	checkExpiry(t, 0, jobstore.Done, worker.Options{Retention: time.Millisecond, Guest: true}, worker.Options{Retention: time.Millisecond})
+}
+
+// checkExpiry runs a job with a budget until it is in a state. One worker must keep it, and the other delete it.
+func checkExpiry(t *testing.T, budget int, state string, sparing, expiring worker.Options) {
 	system, ctx := testkit.NewSystem(t), t.Context()
 	store := system.Dispatcher.Store
-	stop := system.Worker(worker.Options{Retention: time.Millisecond})
+	stop := system.Worker(sparing)
 	system.Judge("default", testkit.Truthful)
-	id := system.Submit(scheduler.Spec{Items: testkit.Items(9, 1), Budget: 2})
-	system.Await(id, "the pause", func(status scheduler.Status) bool { return status.State == scheduler.Paused })
+	id := system.Submit(scheduler.Spec{Items: testkit.Items(9, 1), Budget: budget})
+	system.Await(id, state, func(status scheduler.Status) bool { return string(status.State) == state })
 	// The sweeper puts a job back in the index, which shows that it has visited.
-	testkit.Eventually(t, "the index", func() bool { count, _ := store.Count(ctx, jobstore.Paused); return count == 1 })
-	testkit.Must(t, system.Redis.Del(ctx, "ranq:{ranq.index}:jobs:paused").Err())
+	testkit.Eventually(t, "the index", func() bool { count, _ := store.Count(ctx, state); return count == 1 })
+	testkit.Must(t, system.Redis.Del(ctx, "ranq:{ranq.index}:jobs:"+state).Err())
 	testkit.Must(t, store.Alarm(ctx, id, 2*time.Millisecond))
-	testkit.Eventually(t, "a visit that spares the job", func() bool { count, _ := store.Count(ctx, jobstore.Paused); return count == 1 })
+	testkit.Eventually(t, "a visit that spares the job", func() bool { count, _ := store.Count(ctx, state); return count == 1 })
 	stop()
 
-	system.Worker(worker.Options{PausedRetention: time.Millisecond})
+	system.Worker(expiring)
 	testkit.Must(t, store.Alarm(ctx, id, 0))
 	testkit.Eventually(t, "the job to expire", func() bool { return isGone(t, system, id) })
 }

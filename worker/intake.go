@@ -98,11 +98,12 @@ func (w *worker) deliver(ctx context.Context, deliveries []*delivery) {
 	inbound, cached := make([]dispatch.Inbound, len(deliveries)), make([]*hotJob, len(deliveries))
 	for i, delivery := range deliveries {
 		cached[i] = w.cache.takeQuick(delivery.job)
-		inbound[i] = dispatch.Inbound{
-			Arrival: jobstore.Arrival{Job: delivery.job, Begin: cached[i] != nil, From: cached[i].logFrom()}, Replies: delivery.replies,
+		inbound[i] = dispatch.Inbound{Arrival: jobstore.Arrival{Job: delivery.job}, Replies: delivery.replies}
+		if job := cached[i]; job != nil {
+			inbound[i].Begin, inbound[i].Control, inbound[i].From = true, job.control, job.logFrom()
 		}
 	}
-	receipts := w.dispatcher.LogAll(ctx, inbound)
+	receipts := w.dispatcher.LogVerdicts(ctx, inbound)
 	var turns []*turn
 	for i, receipt := range receipts {
 		if receipt.Advance != nil {
@@ -113,6 +114,7 @@ func (w *worker) deliver(ctx context.Context, deliveries []*delivery) {
 	}
 	w.advanceAll(ctx, turns)
 	alarmErr := w.leaveToSweeper(ctx, turns)
+	w.dispatcher.LogRest(ctx, inbound, receipts)
 	for i, receipt := range receipts {
 		if receipt.Advance != nil {
 			receipt.Err = cmp.Or(receipt.Err, alarmErr)
@@ -121,11 +123,11 @@ func (w *worker) deliver(ctx context.Context, deliveries []*delivery) {
 	}
 }
 
-// leaveToSweeper sets the alarms of the jobs whose turns failed.
+// leaveToSweeper sets the alarms of the jobs whose turns failed or were overtaken.
 func (w *worker) leaveToSweeper(ctx context.Context, turns []*turn) error {
 	var failed []string
 	for _, t := range turns {
-		if t.err != nil && !errors.Is(t.err, jobstore.ErrNotFound) {
+		if (t.err != nil || !t.saved) && !errors.Is(t.err, jobstore.ErrNotFound) {
 			w.complain(ctx, metrics.OperationAdvance, t.Advance.Job, t.err)
 			failed = append(failed, t.Advance.Job)
 		}

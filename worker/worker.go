@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -42,7 +41,8 @@ type Options struct {
 	Retention time.Duration
 	// PausedRetention is how long a paused job is kept after its last change. The default, 0, is for ever.
 	PausedRetention time.Duration
-	// Guest is for a passing worker, whose retention may be shorter than the installation's. It does not look for old jobs to delete.
+	// Guest is for a passing worker, whose retention may be shorter than the installation's.
+	// It leaves it to the others to delete old jobs, but for those that ranq rank has finished with a judge of its own.
 	Guest bool
 	// StreamReplicas is the least number of copies that NATS keeps of each stream.
 	StreamReplicas int
@@ -97,8 +97,7 @@ type worker struct {
 	sender *webhook.Sender
 	// complaints keeps an outage from flooding the log.
 	complaints *rate.Limiter
-	// trying is held during the advance of a job that may have killed a worker.
-	trying sync.Mutex
+	trials     *trialSlot
 }
 
 // Run works until ctx ends, finishes what it has begun, and returns nil. It
@@ -111,7 +110,8 @@ func Run(ctx context.Context, client redis.UniversalClient, conn *nats.Conn, opt
 	}
 	w := &worker{
 		options: options, store: jobstore.New(client, options.Prefix), metrics: metrics.NewProcess(options.Metrics),
-		cache: newCache(options.CacheItems, options.Concurrency), outbox: newOutbox(), complaints: rate.NewLimiter(1, 20),
+		cache: newCache(options.CacheItems, options.Concurrency), outbox: newOutbox(), trials: newTrialSlot(),
+		complaints: rate.NewLimiter(1, 20),
 	}
 	if w.sender, err = webhook.NewSender(options.WebhookSecret, options.WebhookHosts); err != nil {
 		return fmt.Errorf("worker options: %w", err)

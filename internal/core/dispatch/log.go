@@ -19,28 +19,31 @@ import (
 // Log records one job's replies, and counts those that were not repeats. After
 // an error other than ErrUnknown, they should all be offered again.
 func (d *Dispatcher) Log(ctx context.Context, job ids.Submission, replies []Reply) (logged int, err error) {
-	receipt := d.LogAll(ctx, []Inbound{{Arrival: jobstore.Arrival{Job: job}, Replies: replies}})[0]
-	return receipt.Logged, receipt.Err
+	inbound := []Inbound{{Arrival: jobstore.Arrival{Job: job}, Replies: replies}}
+	receipts := d.LogVerdicts(ctx, inbound)
+	d.LogRest(ctx, inbound, receipts)
+	return receipts[0].Logged, receipts[0].Err
 }
 
 // Inbound is one job's replies, and the arrival that their verdicts are to be the answers of.
 type Inbound struct {
 	jobstore.Arrival
 	Replies []Reply
+	// failures are the replies that LogVerdicts leaves to LogRest.
+	failures []Reply
 }
 
 // slowJobs is how many jobs' orders or errors are worked on at once. Each takes round trips of its own.
 const slowJobs = 8
 
-// LogAll is Log for many jobs, whose verdicts on pairs take one round trip together.
-// A receipt may have an advance beside an error.
-func (d *Dispatcher) LogAll(ctx context.Context, inbound []Inbound) []jobstore.Receipt {
-	receipts, failures := make([]jobstore.Receipt, len(inbound)), make([][]Reply, len(inbound))
+// LogVerdicts is the first half of Log, for many jobs. Their verdicts on pairs take one round trip together.
+func (d *Dispatcher) LogVerdicts(ctx context.Context, inbound []Inbound) []jobstore.Receipt {
+	receipts := make([]jobstore.Receipt, len(inbound))
 	var slow errgroup.Group
 	slow.SetLimit(slowJobs)
 	for i := range inbound {
 		sort := func() error {
-			inbound[i].Answers, failures[i], receipts[i].Err = d.sort(ctx, inbound[i].Replies)
+			inbound[i].Answers, inbound[i].failures, receipts[i].Err = d.sort(ctx, inbound[i].Replies)
 			return nil
 		}
 		if slices.ContainsFunc(inbound[i].Replies, func(reply Reply) bool { return reply.Order != nil }) {
@@ -65,14 +68,20 @@ func (d *Dispatcher) LogAll(ctx context.Context, inbound []Inbound) []jobstore.R
 			d.Metrics.Answers.WithLabelValues(metrics.Oracle(receipt.Oracle)).Add(float64(receipt.Logged))
 		}
 	}
+	return receipts
+}
 
+// LogRest is the second half, for errors and repeats, and brings the receipts up to date.
+// It can be slow, so any advances that have begun should be saved first.
+func (d *Dispatcher) LogRest(ctx context.Context, inbound []Inbound, receipts []jobstore.Receipt) {
+	var slow errgroup.Group
+	slow.SetLimit(slowJobs)
 	for i := range inbound {
 		if receipt := &receipts[i]; receipt.Err == nil && receipt.Logged < len(inbound[i].Replies) {
-			slow.Go(func() error { receipt.Err = d.logRest(ctx, inbound[i], failures[i], receipt); return nil })
+			slow.Go(func() error { receipt.Err = d.logRest(ctx, inbound[i], receipt); return nil })
 		}
 	}
 	_ = slow.Wait()
-	return receipts
 }
 
 // sort parts replies into verdicts and failures. It leaves out an order whose question is closed.
@@ -95,7 +104,8 @@ func (d *Dispatcher) sort(ctx context.Context, replies []Reply) (verdicts []jobs
 }
 
 // logRest deals with a job's replies that were not logged as verdicts: errors, misfits and repeats.
-func (d *Dispatcher) logRest(ctx context.Context, inbound Inbound, failures []Reply, receipt *jobstore.Receipt) error {
+func (d *Dispatcher) logRest(ctx context.Context, inbound Inbound, receipt *jobstore.Receipt) error {
+	failures := inbound.failures
 	for _, event := range inbound.Answers {
 		if len(receipt.Misfits) > 0 && slices.Contains(receipt.Misfits, event.Question.String()) {
 			event.Winner, event.Error = "", `the question is a list, and its answer needs an "order", not a "winner"`
@@ -109,12 +119,8 @@ func (d *Dispatcher) logRest(ctx context.Context, inbound Inbound, failures []Re
 			return err
 		}
 	}
-	repeats := len(inbound.Replies) - receipt.Logged
-	if repeats == 0 {
-		return nil
-	}
-	d.Metrics.DroppedAnswers.Add(float64(repeats))
-	// Whoever logged it first may have died before the advance, or before publishing what followed.
+	d.Metrics.DroppedAnswers.Add(float64(len(inbound.Replies) - receipt.Logged))
+	// Whoever logged a repeat first may have died before the advance, or before publishing what followed.
 	return d.Store.Alarm(ctx, inbound.Job.Job, jobstore.PublishGrace)
 }
 

@@ -61,10 +61,10 @@ const luaVersionCheck = `r[1] ~= ARGV[3] or r[2] ~= ARGV[4] or r[4] ~= ARGV[2]`
 
 // ARGV: mark, lease, version, control, wakes seen, state, cause, reason, stats, settled, replace,
 // places, snapshot, its position, event, report, upgrade, the trials as read, then each asked key and the start of its ticket.
-// Returns whether it was saved, and wake().
+// Returns whether it was saved, and wake(). A second run asks for the task again, since the first one's reply was lost.
 var commitScript = jobScript(`
 local r = redis.call('HMGET', record, 'version', 'control', 'committed', 'lease', 'state', 'wakes', 'trials')
-if r[3] == ARGV[2] then return {'ok', '1', wake()} end
+if r[3] == ARGV[2] then return {'ok', '1', r[6] == ARGV[5] and '0' or '` + wakeNeeded + `'} end
 if r[4] == ARGV[2] and r[7] and r[7] ~= ARGV[18] then redis.call('HDEL', record, 'trials') end
 if ` + luaVersionCheck + ` then
   if r[4] == ARGV[2] then redis.call('HSET', record, 'lease', '', 'lease_until', '0') end

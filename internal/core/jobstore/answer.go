@@ -34,11 +34,16 @@ type Advance struct {
 type Arrival struct {
 	Job     ids.Submission
 	Answers []Event
-	// Begin takes the job's lease, if that is free, instead of queueing a task.
-	Begin bool
+	// Begin takes the job's lease instead of queueing a task, if the advance will be a short
+	// one: the job is not suspect, still has this Control, and has few entries after From.
+	Begin   bool
+	Control int
 	// From is the position from which the advance reads the log; -1 reads none of it.
 	From int
 }
+
+// shortTail is the most entries that an advance may have to catch up with, to begin without a task.
+const shortTail = "2000"
 
 // Receipt says what became of an Arrival.
 type Receipt struct {
@@ -53,14 +58,14 @@ type Receipt struct {
 	Err     error
 }
 
-// ARGV: mark, a lease or empty, log position or -1, then each answer's key and event. With no
-// answers it is a task that has started. Returns wake(), the oracle, how many answers were new,
+// ARGV: mark, a lease or empty, log position or -1, control, then each answer's key and event. With
+// no answers it is a task that has started. Returns wake(), the oracle, how many answers were new,
 // how many were misfits, and their keys. If it took the lease, there follow the time, the record,
 // the stats, the trials, whether the last lease was left behind, the log's length, and its tail.
 var arriveScript = jobScript(`
 local reply, entries, logged, length = {'ok', '0', '', '', ''}, {}, 0, nil
 local stamp = head[1] .. ' ' .. now .. ' '
-for i = 4, #ARGV, 2 do
+for i = 5, #ARGV, 2 do
   if head[1] ~= '1' and not string.find(ARGV[i + 1], '"order":[', 1, true)
     and string.sub(redis.call('HGET', open, ARGV[i]) or '', 1, 8) == '{"list":' then
     reply[#reply + 1] = ARGV[i]
@@ -72,19 +77,23 @@ for i = 4, #ARGV, 2 do
   end
 end
 if logged > 0 then redis.call('HINCRBY', record, 'wakes', '1') end
-if #ARGV == 3 then redis.call('HSET', record, 'woken', '0') end
-local r = redis.call('HMGET', record, 'wakes', 'seen', 'lease', 'lease_until', 'oracle', 'stats', 'trials')
+local isTask = #ARGV == 4
+if isTask then redis.call('HSET', record, 'woken', '0') end
+local r = redis.call('HMGET', record, 'wakes', 'seen', 'lease', 'lease_until', 'oracle', 'stats', 'trials', 'control')
 reply[3], reply[4], reply[5] = r[5], tostring(logged), tostring(#reply - 5)
-if ARGV[2] == '' or r[1] == r[2] or (r[4] + 0 > now and r[3] ~= ARGV[2]) then
-  if #ARGV > 3 then reply[2] = wake() end
+length = length or redis.call('LLEN', log)
+local others = r[3] and r[3] ~= '' and r[3] ~= ARGV[2]
+local short = not others and not r[7] and r[8] == ARGV[4] and length - ARGV[3] <= ` + shortTail + `
+if ARGV[2] == '' or r[1] == r[2] or (others and r[4] + 0 > now) or not (isTask or short) then
+  if not isTask then reply[2] = wake() end
   return reply
 end
 redis.call('HSET', record, 'lease', ARGV[2], 'lease_until', now + ` + millis(AdvanceLease) + `)
 ` + luaAddRecord + `
 reply[#reply + 1] = r[6] or ''
 reply[#reply + 1] = r[7] or ''
-reply[#reply + 1] = (r[3] and r[3] ~= '' and r[3] ~= ARGV[2]) and '1' or '0'
-reply[#reply + 1] = tostring(length or redis.call('LLEN', log))
+reply[#reply + 1] = others and '1' or '0'
+reply[#reply + 1] = tostring(length)
 if ARGV[3] ~= '-1' then
   for _, entry in ipairs(redis.call('LRANGE', log, ARGV[3], ARGV[3] + ` + strconv.Itoa(LogPage-1) + `)) do
     reply[#reply + 1] = entry
@@ -99,7 +108,7 @@ return reply
 func (s *Store) LogAnswers(ctx context.Context, arrivals ...Arrival) []Receipt {
 	calls, lease := make([]call, len(arrivals)), ids.Random(16)
 	for i, arrival := range arrivals {
-		args := append(make([]any, 0, 3+2*len(arrival.Answers)), arrival.Job.Mark, "", arrival.From)
+		args := append(make([]any, 0, 4+2*len(arrival.Answers)), arrival.Job.Mark, "", arrival.From, arrival.Control)
 		if arrival.Begin {
 			args[1] = lease
 		}

@@ -114,15 +114,17 @@ func (s scripts) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
 	}
 }
 
-// go-redis sends a command again when it has lost the reply.
+// twice runs each script twice, as go-redis does when it has lost the reply.
+var twice = scripts(func(run func() error, _ redis.Cmder) error {
+	if err := run(); err != nil {
+		return err
+	}
+	return run()
+})
+
 func TestScriptsAreSafeToRunTwice(t *testing.T) {
 	t.Parallel()
-	f, ctx := newFixture(t, testkit.Redis(t), scripts(func(run func() error, _ redis.Cmder) error {
-		if err := run(); err != nil {
-			return err
-		}
-		return run()
-	})), t.Context()
+	f, ctx := newFixture(t, testkit.Redis(t), twice), t.Context()
 	f.checkLog(1)
 	f.answer(first)
 	f.checkLog(2)
@@ -264,3 +266,28 @@ func TestAResubmittedIDTakesNoOldAnswer(t *testing.T) {
 }
 
 func questions(keys ...ids.Key) []jobstore.Question { return jobstore.Event{Asked: keys}.Questions() }
+
+func TestOnlyAShortAdvanceBeginsWithItsAnswer(t *testing.T) {
+	t.Parallel()
+	for field, value := range map[string]string{"unserved": "", "control": "1", "trials": "1", "lease": "a dead worker's"} {
+		f := newFixture(t, testkit.Redis(t))
+		testkit.Must(t, f.redis.HSet(t.Context(), "ranq:job:{j}:record", field, value).Err())
+		arrived := arrival(f.job, first)
+		arrived.Begin = true
+		receipt := f.LogAnswers(t.Context(), arrived)[0]
+		if began, queued := receipt.Advance != nil, !f.record().Woken.IsZero(); receipt.Logged != 1 || began != (value == "") || queued == began {
+			t.Errorf("with %s %q the receipt is %+v, and a task is queued: %t", field, value, receipt, queued)
+		}
+	}
+}
+
+func TestACommitThatRunsTwiceStillQueuesItsTask(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, testkit.Redis(t), twice)
+	f.answer(first)
+	advance := f.begin()
+	f.answer(second)
+	testkit.Must(t, f.redis.Del(t.Context(), alarms).Err())
+	f.commit(advance, jobstore.Change{Condition: running})
+	f.checkAlarm()
+}
