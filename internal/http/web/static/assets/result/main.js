@@ -37,7 +37,7 @@ async function load() {
     };
   }
   return () => {
-    results.forEach((result, at) => draw(result, shown[at]));
+    for (const [at, result] of results.entries()) draw(result, shown[at]);
     if (!shown[0].article.isConnected) byId("content").replaceChildren(...shown.map(({ article }) => article));
     document.title = `${brief(title(results[0].job), 60)} · ranq`;
     if (results.some(({ job }) => job.state === "running")) return POLL;
