@@ -88,7 +88,8 @@ func (s Spec) encodeRows(settings jobstore.Settings) ([][]byte, error) {
 func (s *Status) addRows(settings jobstore.Settings, from int, rows []jobstore.Row, forJudges bool) {
 	var visible []int
 	for at, column := range settings.Columns {
-		if !forJudges || !(column.Hidden || column.ID && settings.HideIDs) {
+		hidden := column.Hidden || column.ID && settings.HideIDs
+		if !hidden || !forJudges {
 			visible, s.Columns = append(visible, at), append(s.Columns, Column(column))
 		}
 	}

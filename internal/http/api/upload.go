@@ -93,11 +93,13 @@ func (s *server) readItems(ctx context.Context, _ *struct{}) (*reply[Reading], e
 func readForm(parts *multipart.Reader) (form uploadForm, err error) {
 	for range maxParts {
 		part, err := parts.NextPart()
-		if err == io.EOF && len(form.files) == 0 { //nolint:errorlint // A wrapped EOF is a body that was cut short.
+		ended := err == io.EOF //nolint:errorlint // A wrapped EOF is a body that was cut short.
+		switch {
+		case ended && len(form.files) == 0:
 			return form, errors.New("it has no file")
-		} else if err == io.EOF { //nolint:errorlint // Likewise.
+		case ended:
 			return form, nil
-		} else if err != nil {
+		case err != nil:
 			return form, err
 		}
 		content, err := io.ReadAll(part)
