@@ -118,7 +118,7 @@ func (t *tour) missing(ctx context.Context, seen jobstore.Inspection, queued map
 	return keys, unsent, nil
 }
 
-// due returns the questions that should be on NATS by now, and sets the alarm for the others.
+// due returns the questions that should be on NATS by now, and has the sweeper return when the others are due.
 func (t *tour) due(seen jobstore.Inspection) (keys []ids.Key) {
 	if seen.State != jobstore.Running {
 		return nil
@@ -198,7 +198,7 @@ func asking(key ids.Key, ticket jobstore.Ticket) dispatch.Asking {
 // needsRenewal reports a question whose last publishing is used up, so that the next needs a new generation.
 func needsRenewal(ticket jobstore.Ticket) bool { return ticket.Erred || ticket.Leased || ticket.Stuck }
 
-// renewed is a ticket for a question's next publishing. One that its job paused
+// renewed is a question's record for its next publishing. One that its job paused
 // for, and has been resumed since, starts afresh.
 func renewed(old jobstore.Ticket) jobstore.Ticket {
 	ticket := jobstore.Ticket{List: old.List, Due: old.Due, Generation: old.Generation + 1}

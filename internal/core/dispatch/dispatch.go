@@ -68,7 +68,7 @@ func unknown(err error) error {
 }
 
 // amend changes one open question as decide says, again if it changed in
-// between, and has the sweeper come when the new ticket is due.
+// between, and has the sweeper come when the question is next due.
 func (d *Dispatcher) amend(ctx context.Context, id ids.Question, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
 	for {
 		seen, err := d.Store.InspectQuestion(ctx, id)

@@ -88,8 +88,9 @@ func (b *Client) saveCapped(ctx context.Context, info jetstream.StreamInfo, size
 		if !noRoom(err) || size < leastCap {
 			return err
 		}
-		if b.lowerCaps(ctx, info.Config.Name, max(size*b.divisorOf(info.Config.Name), smallCap)) {
-			wait.For(ctx, clusterNews)
+		b.lowerCaps(ctx, info.Config.Name, max(size*b.divisorOf(info.Config.Name), smallCap))
+		if refusedWith(err, codeNoPeers) {
+			wait.For(ctx, clusterNews) // Also if it was another process that lowered them.
 		}
 	}
 }
@@ -111,19 +112,17 @@ func hasOwnCap(config jetstream.StreamConfig) bool {
 	return config.Metadata[capKey] == strconv.FormatInt(config.MaxBytes, 10)
 }
 
-// lowerCaps holds all the streams but one to the cap that goes with size for questions, and reports whether that freed any room.
-func (b *Client) lowerCaps(ctx context.Context, except string, size int64) (lowered bool) {
+// lowerCaps holds all the streams but one to the cap that goes with size for questions.
+func (b *Client) lowerCaps(ctx context.Context, except string, size int64) {
 	for _, config := range b.configs(Lists) {
 		stream, err := b.js.Stream(ctx, config.Name)
 		if err != nil || config.Name == except {
 			continue
 		}
 		if info, most := stream.CachedInfo(), size/b.divisorOf(config.Name); hasOwnCap(info.Config) && info.Config.MaxBytes > most {
-			_, err = b.js.UpdateStream(ctx, b.withCap(*info, most))
-			lowered = lowered || err == nil
+			_, _ = b.js.UpdateStream(ctx, b.withCap(*info, most)) // If it fails, the new cap gets smaller still.
 		}
 	}
-	return lowered
 }
 
 // couldReserve asks whether the server has so many bytes unreserved, which it tells no account

@@ -27,8 +27,8 @@ type Question struct {
 var (
 	// ErrTooLarge reports a question that the server will never take.
 	ErrTooLarge = errors.New("a question is too large for NATS")
-	// ErrNoLists reports an account with no room for the stream of lists.
-	ErrNoLists = errors.New("the NATS account allows no further stream, and lists need one")
+	// ErrNoLists reports an account or a server with no room for the stream of lists.
+	ErrNoLists = errors.New("NATS allows no further stream, and lists need one")
 )
 
 // Batch is some of one job's questions.
@@ -131,9 +131,7 @@ func (a *asking) book(ctx context.Context, batch Batch, kind Kind) (admitted int
 	}
 	claim.Size = bytes / claim.Count
 	if kind == Lists && !a.hasLists.Load() {
-		if err := a.Ensure(ctx, Lists); refusedWith(err, codeTooManyStreams) || noRoom(err) {
-			return 0, fmt.Errorf("%w: %w", ErrNoLists, err)
-		} else if err != nil {
+		if err := a.ensureLists(ctx); err != nil {
 			return 0, err
 		}
 	}

@@ -177,3 +177,15 @@ func TestAllTheStreamsFitASmallCluster(t *testing.T) {
 		}
 	}
 }
+
+func TestAMomentWithoutRoomForListsIsNotFinal(t *testing.T) {
+	f := fixtureOn(t, server.Options{JetStreamMaxMemory: 8 << 20, JetStreamMaxStore: 1 << 20}, streams.Options{})
+	f.setCap("p_questions", 8<<20-f.info("p_answers").Config.MaxBytes)
+	list := question(job, 1)
+	list.Kind = streams.Lists
+	if err := f.offer("o", 0, list).Err; err == nil || errors.Is(err, streams.ErrNoLists) {
+		t.Errorf("the first refusal gave %v", err)
+	}
+	f.setCap("p_questions", 4<<20)
+	f.ask("o", list)
+}

@@ -5,10 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
+
+// listsPatience is how long NATS may have no room for the stream of lists before their jobs pause.
+const listsPatience = 10 * time.Second
 
 // Ensure creates the streams of answers and of pairs, and of any further kinds,
 // if they are missing. An installation that never asks lists needs no stream for
@@ -83,6 +87,31 @@ func (b *Client) createStream(ctx context.Context, config jetstream.StreamConfig
 	err := b.saveCapped(ctx, jetstream.StreamInfo{Config: config}, b.capFor(ctx, config, account), b.js.CreateStream)
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
 		return nil
+	}
+	if err != nil {
+		// Another process may have taken the room for this very stream.
+		if _, lookErr := b.js.Stream(ctx, config.Name); lookErr == nil {
+			return nil
+		}
+	}
+	return err
+}
+
+// ensureLists is Ensure for a publisher of lists. It gives ErrNoLists if the account allows no
+// further stream, or once there has been no room for a while: processes that set the
+// streams up together can take room from each other for a moment.
+func (b *Client) ensureLists(ctx context.Context) error {
+	err := b.Ensure(ctx, Lists)
+	hopeless := refusedWith(err, codeTooManyStreams)
+	if noRoom(err) {
+		b.listsRefused.CompareAndSwap(nil, new(time.Now()))
+		since := b.listsRefused.Load()
+		hopeless = since != nil && time.Since(*since) > listsPatience
+	} else {
+		b.listsRefused.Store(nil)
+	}
+	if hopeless {
+		return fmt.Errorf("%w: %w", ErrNoLists, err)
 	}
 	return err
 }

@@ -60,8 +60,10 @@ type Client struct {
 	options Options
 	// hasLists is set once the stream of lists is known to have been made.
 	hasLists atomic.Bool
-	recent   recentInboxes
-	meters   map[Kind]*meter
+	// listsRefused is since when NATS has had no room for it, or nil.
+	listsRefused atomic.Pointer[time.Time]
+	recent       recentInboxes
+	meters       map[Kind]*meter
 }
 
 // New uses the subjects and streams that start with the prefix. It sends nothing.
