@@ -5,12 +5,14 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/ranq/ranq/cmd/ranq/internal/rankrun"
 	"github.com/ranq/ranq/internal/files/output"
 	"github.com/ranq/ranq/internal/judges"
 	"github.com/ranq/ranq/scheduler"
@@ -26,9 +28,9 @@ type progress struct {
 	mutex  sync.Mutex
 	stderr io.Writer
 	bar    *progressbar.ProgressBar
-	// remote says that the judges are elsewhere, and noJudge is the last warning given that none is there.
-	remote  bool
-	noJudge string
+	// remote says that the judges are elsewhere, and holdup is the last warning given that none is there.
+	remote bool
+	holdup string
 }
 
 func (a *app) newProgress(choice judges.Choice) *progress {
@@ -44,11 +46,9 @@ func (p *progress) show(status scheduler.Status) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	stats := status.Stats
-	for _, warning := range status.Warnings {
-		if p.remote && warning.Code == scheduler.WarningNoJudge && warning.Message != p.noJudge {
-			p.noJudge = warning.Message
-			_, _ = p.write([]byte(output.Clean(warning.Message) + "\n"))
-		}
+	if at := slices.IndexFunc(status.Warnings, rankrun.Holdup); p.remote && at >= 0 && status.Warnings[at].Message != p.holdup {
+		p.holdup = status.Warnings[at].Message
+		_, _ = p.write([]byte(output.Clean(p.holdup) + "\n"))
 	}
 	if p.bar == nil || status.State != scheduler.Running || stats.Questions == 0 {
 		return

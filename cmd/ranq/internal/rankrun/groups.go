@@ -235,7 +235,7 @@ func (r *run) showGroups(ctx context.Context) error {
 		case <-ctx.Done():
 			return nil
 		case <-ticks:
-			r.Progress(scheduler.Status{State: scheduler.Running, Budget: r.Spec.Budget, Stats: r.groups.stats(), Warnings: r.groups.noJudge()})
+			r.Progress(scheduler.Status{State: scheduler.Running, Budget: r.Spec.Budget, Stats: r.groups.stats(), Warnings: r.groups.holdup()})
 		}
 	}
 }

@@ -111,12 +111,17 @@ func (g *runningGroups) stats() (stats scheduler.Stats) {
 	return stats
 }
 
-// noJudge returns a running group's warning that no judge takes its questions.
-func (g *runningGroups) noJudge() []scheduler.Warning {
+// Holdup reports a warning that says why a running job stands still.
+func Holdup(warning scheduler.Warning) bool {
+	return warning.Code == scheduler.WarningNoJudge || warning.Code == scheduler.WarningNoRoom
+}
+
+// holdup returns a running group's warning of that kind, if any has one.
+func (g *runningGroups) holdup() []scheduler.Warning {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	for _, group := range g.all {
-		if at := slices.IndexFunc(group.status.Warnings, func(w scheduler.Warning) bool { return w.Code == scheduler.WarningNoJudge }); at >= 0 {
+		if at := slices.IndexFunc(group.status.Warnings, Holdup); at >= 0 {
 			return group.status.Warnings[at : at+1]
 		}
 	}
