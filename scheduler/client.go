@@ -40,7 +40,7 @@ func NewClient(client redis.UniversalClient, options Options) (*Client, error) {
 func (c *Client) ForOwner(name string) *Client { return &Client{c.store, name, c.forJudges, c.inParts} }
 
 // ForJudges returns a client whose statuses and answers may be shown to a job's judges:
-// they have no hidden column, and an alias for each hidden id.
+// they have no hidden column, metadata, webhook or owner, and an alias for each hidden id.
 func (c *Client) ForJudges() *Client { return &Client{c.store, c.owner, true, c.inParts} }
 
 // Submit starts a job and returns its status. Submitting the same spec under

@@ -227,8 +227,8 @@ func digest(draft jobstore.Draft) string {
 			_, _ = fmt.Fprintf(hash, " %x=%x", key, settings.Metadata[key])
 		}
 	}
-	// A table that hides nothing only repeats the items. Leaving it out keeps a file's digest as the first release made it.
-	if settings.HideIDs || slices.ContainsFunc(settings.Columns, func(column jobstore.Column) bool { return column.Hidden }) {
+	// A table changes no question. Leaving it out keeps a file's digest as the first release made it; but only it has the hidden ids.
+	if settings.HideIDs {
 		_ = json.NewEncoder(hash).Encode(settings.Columns) // Strings cannot fail.
 		for _, row := range draft.Rows {
 			hash.Write(row)

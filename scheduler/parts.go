@@ -66,6 +66,9 @@ func (s Status) next(ctx context.Context) (Status, error) {
 // rankedStatus returns a job's status with its ranking, or with the first part of it.
 func (c *Client) rankedStatus(ctx context.Context, view jobstore.View) (Status, error) {
 	status := c.named(statusOf(view))
+	if c.forJudges {
+		status.Metadata, status.Webhook, status.Owner, status.OwnID = nil, nil, "", ""
+	}
 	status.rest = &restOfRanking{c, &view, 0}
 	status, err := status.next(ctx)
 	for err == nil && status.rest != nil && !c.inParts {

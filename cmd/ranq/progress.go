@@ -28,7 +28,7 @@ type progress struct {
 	mutex  sync.Mutex
 	stderr io.Writer
 	bar    *progressbar.ProgressBar
-	// remote says that the judges are elsewhere, and holdup is the last warning given that none is there.
+	// remote says that the judges are elsewhere, and holdup is the last warning given of why the job stands still.
 	remote bool
 	holdup string
 }

@@ -170,10 +170,10 @@ func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder,
 func (d *Dispatcher) Extend(ctx context.Context, questionID string, holder Holder) (expires time.Time, err error) {
 	yields := false
 	err = d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) (err error) {
-		// A person who is still thinking about a question that has gone back to the pool is still there.
+		// A person counts as there until they are idle, so that no question is kept for one who is not asking.
 		stay := min(holder.Term, leaseMemory)
 		if holder.Idle > 0 {
-			stay = min(stay, idleLimit-holder.Idle)
+			stay = min(stay, IdleYield-holder.Idle)
 		}
 		d.noteJudge(ctx, seen.Oracle, holder, max(stay, 0))
 		if !holder.holds(change.Ticket) {

@@ -212,6 +212,20 @@ func TestNobodyGetsAPairTwiceWhileAnotherCouldTakeIt(t *testing.T) {
 	})
 }
 
+func TestNoPairIsKeptForAnIdleJudge(t *testing.T) {
+	byEachLink(t, scheduler.Spec{Items: testkit.Items(2, 1), BothOrders: true, Parallel: 2}, func(m team) {
+		active, idle := m.judge("active"), m.judge("idle")
+		m.reply(active, m.take(active))
+		mirrored := m.take(idle)
+		m.try(active)
+		idle.Idle = dispatch.IdleYield
+		_, err := m.Dispatcher.Extend(m.t.Context(), mirrored.ID, idle)
+		m.want(err, dispatch.ErrNotHeld)
+		m.reply(active, m.take(active))
+		m.Finish(m.job, 2)
+	})
+}
+
 func TestAnIdleJudgesQuestionGoesToOneWhoWaits(t *testing.T) {
 	byEachLink(t, scheduler.Spec{Items: testkit.Items(2, 1)}, func(m team) {
 		idle, waiting := m.judge("idle"), m.judge("waiting")

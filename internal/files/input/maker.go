@@ -18,11 +18,12 @@ type itemMaker struct {
 	folded        []string // the headers
 	loadImage     func(string) ([]byte, error)
 	imageRequired bool
-	hideIDs       bool
+	// hideNames is what the user asked for, and hideIDs whether that takes aliases.
+	hideNames, hideIDs bool
 }
 
 func newItemMaker(t *table.Table, roles guess.ItemRoles, image func(string) ([]byte, error), options Options) itemMaker {
-	maker := itemMaker{ItemRoles: roles, table: t, loadImage: image, imageRequired: options.ImageColumn != ""}
+	maker := itemMaker{ItemRoles: roles, table: t, loadImage: image, imageRequired: options.ImageColumn != "", hideNames: options.HideIDs}
 	for _, name := range t.Columns {
 		maker.folded = append(maker.folded, table.Fold(name))
 	}
@@ -145,9 +146,16 @@ func (m itemMaker) needsAliases(options Options, marked bool) bool {
 	return !m.shows(m.ID) && (options.HideIDs || options.Show != nil && m.folded[m.ID] != "id")
 }
 
-// shows reports whether a column is in an item's text, image or fields.
+// shows reports whether a column is in an item's text, image or fields. The image is shown in
+// any case, but its cell names a file, and counts as shown only if nothing is to be hidden.
 func (m itemMaker) shows(column int) bool {
-	return column == m.Image || slices.Contains(m.Show, column) || m.Show == nil && m.isLabelled(column)
+	switch {
+	case m.Show != nil:
+		return slices.Contains(m.Show, column)
+	case column == m.Image:
+		return !m.hideNames
+	}
+	return m.isLabelled(column)
 }
 
 // hiddenColumns lists the columns that are in no part of an item.

@@ -15,9 +15,16 @@ func (l *List) Spec(spec scheduler.Spec, known []Comparison) scheduler.Spec {
 	return spec
 }
 
-// Table returns the user's table for a job to keep, or nil if the items have no columns.
+// maxEmptyCells is how many more cells a kept table may have empty than filled. Each takes memory, though none in the file.
+const maxEmptyCells = 5_000_000
+
+// Table returns the user's table for a job to keep. It is nil if the items have no columns, or the table is huge and mostly empty.
 func (l *List) Table() *scheduler.Table {
-	if l.Columns == nil {
+	filled := 0
+	for _, row := range l.rows {
+		filled += len(row.Cells)
+	}
+	if l.Columns == nil || len(l.rows)*len(l.Columns) > 2*filled+maxEmptyCells {
 		return nil
 	}
 	kept := &scheduler.Table{Rows: make([][]string, len(l.rows))}

@@ -84,8 +84,8 @@ func TestABadTableIsRefused(t *testing.T) {
 	} {
 		s.expect("POST /v1/jobs", `{"items":[{"id":"x"}],"item_table":`+table+`}`, http.StatusBadRequest, want)
 	}
-	// Only a table that hides something makes it another job.
+	// Only hidden ids make it another job.
 	s.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}]}`, http.StatusCreated, "")
-	s.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}],"item_table":{"columns":[{"name":"a"}],"rows":[["x"]]}}`, http.StatusCreated, "")
+	s.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}],"item_table":{"columns":[{"name":"a","hidden":true}],"rows":[["x"]]}}`, http.StatusCreated, "")
 	s.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}],"hide_ids":true}`, http.StatusConflict, "")
 }

@@ -136,9 +136,6 @@ func (s *server) result(ctx context.Context, query *resultQuery) (*reply[Result]
 		result.Places = append(result.Places, place)
 	}
 	status.Ranking, status.Provisional, status.Columns = []scheduler.Ranked{}, nil, nil
-	if who.isOutsider() {
-		status.Metadata, status.Webhook, status.Owner, status.OwnID = nil, nil, "", ""
-	}
 	result.Job = status
 	result.Judges, err = s.judgeReports(ctx, view)
 	return replyWith(result, err)

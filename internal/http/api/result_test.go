@@ -33,6 +33,11 @@ func TestEachCallerReadsOnlyItsOwnResults(t *testing.T) {
 		}
 		outsider.expect("GET /v1/result?job=other", "", http.StatusNotFound, "no job")
 	}
+	for _, path := range []string{"GET /v1/jobs/job", "GET /v1/jobs/job/events"} {
+		if body := reader.expect(path, "", http.StatusOK, `"id":"job"`).body; strings.Contains(body, "private") {
+			t.Errorf("%s gives a link the metadata: %s", path, body)
+		}
+	}
 	shop.expect("GET /v1/result?job=job&images=false", "", http.StatusOK, `"image":"data:"`)
 	shop.expect("GET /v1/result?job=other", "", http.StatusNotFound, "no job")
 	shop.expect("GET /v1/result", "", http.StatusBadRequest, "name the job")
