@@ -162,7 +162,7 @@ func NATSServer(t testing.TB, options server.Options) *server.Server {
 // NATSClient connects to a URL.
 func NATSClient(t testing.TB, url string) *nats.Conn {
 	t.Helper()
-	conn, err := nats.Connect(url, nats.MaxReconnects(-1), nats.ReconnectWait(50*time.Millisecond))
+	conn, err := nats.Connect(url, nats.MaxReconnects(-1), nats.ReconnectWait(50*time.Millisecond), nats.Timeout(30*time.Second))
 	Must(t, err)
 	t.Cleanup(conn.Close)
 	return conn

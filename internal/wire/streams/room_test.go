@@ -111,7 +111,7 @@ func TestAJobFillsOnlyItsShare(t *testing.T) {
 	const limit, size = 6 << 20, 50 << 10
 	f.setCap("p_questions", limit)
 	wide := questionsOf(job, 200, size)
-	receipt := f.offer("o", 0, wide...)
+	receipt := f.offer("o", wide...)
 	sent := len(wide) - len(receipt.Unsent)
 	if receipt.Err != nil || sent < 10 || sent*size > limit/6 || receipt.Unsent[0] != sent {
 		t.Fatalf("%d were sent, with the receipt %+v", sent, receipt)
@@ -140,7 +140,7 @@ func TestAJobFillsOnlyItsShare(t *testing.T) {
 func TestSmallQuestionsCostNoRequestsEvenInACrowdedStream(t *testing.T) {
 	f := fixtureOn(t, server.Options{}, streams.Options{})
 	f.setCap("p_questions", 32<<20)
-	f.offer("crowded", 0, questionsOf(otherJob, 100, 100<<10)...)
+	f.offer("crowded", questionsOf(otherJob, 100, 100<<10)...)
 	f.ask("o", question(job, 0))
 	before := f.conn.Stats().OutMsgs
 	for serial := 1; serial <= 50; serial++ {
@@ -183,7 +183,7 @@ func TestAMomentWithoutRoomForListsIsNotFinal(t *testing.T) {
 	f.setCap("p_questions", 8<<20-f.info("p_answers").Config.MaxBytes)
 	list := question(job, 1)
 	list.Kind = streams.Lists
-	if err := f.offer("o", 0, list).Err; err == nil || errors.Is(err, streams.ErrNoLists) {
+	if err := f.offer("o", list).Err; err == nil || errors.Is(err, streams.ErrNoLists) {
 		t.Errorf("the first refusal gave %v", err)
 	}
 	f.setCap("p_questions", 4<<20)

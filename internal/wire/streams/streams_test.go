@@ -52,15 +52,15 @@ func question(of ids.Submission, serial int) streams.Question {
 
 func (f fixture) ask(oracle string, questions ...streams.Question) (repeats []ids.Key) {
 	f.t.Helper()
-	receipt := f.offer(oracle, 0, questions...)
+	receipt := f.offer(oracle, questions...)
 	if receipt.Err != nil || len(receipt.Unsent) > 0 {
 		f.t.Fatalf("the receipt is %+v", receipt)
 	}
 	return receipt.Repeats
 }
 
-func (f fixture) offer(oracle string, queued int, questions ...streams.Question) streams.Receipt {
-	return f.Ask(f.ctx, streams.Batch{Oracle: oracle, Questions: questions, Queued: queued, Known: time.Now()})[0]
+func (f fixture) offer(oracle string, questions ...streams.Question) streams.Receipt {
+	return f.Ask(f.ctx, streams.Batch{Oracle: oracle, Questions: questions, Known: time.Now()})[0]
 }
 
 // take waits for one message.
@@ -124,7 +124,7 @@ func TestAskRefusesWhatItCannotSafelyPublish(t *testing.T) {
 	f := newFixture(t)
 	large := question(job, 1)
 	large.Body = make([]byte, f.conn.MaxPayload())
-	if err := f.offer("o", 0, large).Err; !errors.Is(err, streams.ErrTooLarge) {
+	if err := f.offer("o", large).Err; !errors.Is(err, streams.ErrTooLarge) {
 		t.Errorf("a large question gave %v", err)
 	}
 	late := streams.Batch{Oracle: "o", Questions: []streams.Question{question(job, 2)}, Known: time.Now().Add(-streams.RepeatWindow)}
@@ -133,7 +133,7 @@ func TestAskRefusesWhatItCannotSafelyPublish(t *testing.T) {
 	}
 	f.awaitQueued("o", job)
 	f.conn.Close()
-	if err := f.offer("o", 0, question(job, 3)).Err; err == nil || f.Ping(f.ctx) == nil || !f.Closed() {
+	if err := f.offer("o", question(job, 3)).Err; err == nil || f.Ping(f.ctx) == nil || !f.Closed() {
 		t.Errorf("a closed connection gave %v", err)
 	}
 }
