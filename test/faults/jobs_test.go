@@ -124,10 +124,8 @@ func (r *rig) keepBusy(ctx context.Context) error {
 
 // awaitMovement returns how long it takes until every running job has an answer
 // to each question that is open now, and has asked a new one; or has ended.
-// A question that a judge fails on meanwhile joins the end of the queue again, which is no
-// part of recovery. So it also returns how long the jobs took that had no such error.
-func (r *rig) awaitMovement(after string) (all, unerring time.Duration) {
-	start, ctx, erred := time.Now(), r.t.Context(), map[string]bool{}
+func (r *rig) awaitMovement(after string) time.Duration {
+	start, ctx := time.Now(), r.t.Context()
 	type progress struct {
 		open  map[ids.Key]jobstore.Ticket
 		asked int
@@ -153,13 +151,7 @@ func (r *rig) awaitMovement(after string) (all, unerring time.Duration) {
 			if !looked {
 				first[job.ID] = progress{seen.Tickets, view.Stats.Questions}
 			}
-			for key, ticket := range before.open {
-				erred[job.ID] = erred[job.ID] || seen.Tickets[key].Errors > ticket.Errors
-			}
 			moved := seen.Finished() || looked && !waiting && view.Stats.Questions > before.asked
-			if moved && !erred[job.ID] {
-				unerring = time.Since(start)
-			}
 			if !moved {
 				amiss = fmt.Sprintf("%s has not moved since %s: it is %+v, behind is %t, and the tickets %+v", job.ID, after, seen.Condition, seen.Behind(), seen.Tickets)
 				if time.Since(start) > r.limit-time.Second {
@@ -170,7 +162,7 @@ func (r *rig) awaitMovement(after string) (all, unerring time.Duration) {
 		})
 		return amiss
 	})
-	return time.Since(start), unerring
+	return time.Since(start)
 }
 
 // finish waits for the end of every job, for as long as they keep asking.

@@ -92,8 +92,8 @@ func (r *rig) strike(faults []fault) {
 		}
 	}
 	name := strings.Join(names, "; ")
-	all, took := r.awaitMovement(name)
-	r.t.Logf("%s  moved in %4.1f s (%4.1f with judges' errors) after %s", start.Format(time.TimeOnly), took.Seconds(), all.Seconds(), name)
+	took := r.awaitMovement(name)
+	r.t.Logf("%s  moved in %4.1f s after %s", start.Format(time.TimeOnly), took.Seconds(), name)
 	if r.target > 0 && took > r.target {
 		r.t.Errorf("that is longer than %s", r.target)
 	}
