@@ -54,8 +54,8 @@ func (g *gatherer) add(reply dispatch.Reply, message streams.Message) {
 	held.replies, held.messages = append(held.replies, reply), append(held.messages, message)
 }
 
-// jobs counts those that have had a reply lately.
-func (g *gatherer) jobs(now time.Time) int {
+// turnSpan starts a new span if the last is over.
+func (g *gatherer) turnSpan(now time.Time) {
 	if age := now.Sub(g.spanStart); age > crowdSpan {
 		g.spanStart, g.lastCrowd = now, len(g.crowd)
 		if age > 2*crowdSpan {
@@ -63,6 +63,11 @@ func (g *gatherer) jobs(now time.Time) int {
 		}
 		clear(g.crowd)
 	}
+}
+
+// jobs counts those that have had a reply lately.
+func (g *gatherer) jobs(now time.Time) int {
+	g.turnSpan(now)
 	return max(len(g.crowd), g.lastCrowd)
 }
 
@@ -78,6 +83,7 @@ func (g *gatherer) pause(now time.Time) time.Duration {
 
 // take returns the batch, and starts the next.
 func (g *gatherer) take(now time.Time) []*delivery {
+	g.turnSpan(now)
 	g.lastBatch = 0
 	for job, delivery := range g.byJob {
 		g.crowd[job] = true

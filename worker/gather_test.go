@@ -40,3 +40,16 @@ func TestOnlyACrowdedWorkerLetsRepliesGather(t *testing.T) {
 		t.Error("the crowd outlasts its replies")
 	}
 }
+
+func TestACrowdIsNoticedAfterALongFetch(t *testing.T) {
+	t.Parallel()
+	gatherer, now := newGatherer(), time.Unix(0, 0)
+	for job := range 900 {
+		now = now.Add(3 * time.Millisecond)
+		gatherer.add(dispatch.Reply{Job: ids.Submission{Job: strconv.Itoa(job)}}, nil)
+		gatherer.take(now)
+	}
+	if !gatherer.crowded(now) {
+		t.Error("a reply every 3 ms, each for another job, is no crowd")
+	}
+}
