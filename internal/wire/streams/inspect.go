@@ -118,10 +118,15 @@ func (b *Client) purge(ctx context.Context, stream, filter string) error {
 }
 
 // Withdraw removes all of a job's questions. A judge that holds one is not told.
+//
+// It looks first, since most jobs end with none. Even a purge of nothing makes NATS forget the
+// questions that it was about to deliver again, of any job, which then wait another QuestionAckWait.
 func (b *Client) Withdraw(ctx context.Context, oracle string, job ids.Submission) error {
 	var errs []error
 	for _, kind := range Kinds {
-		errs = append(errs, b.WithdrawKind(ctx, kind, oracle, job))
+		if queued, err := b.Queued(ctx, kind, oracle, job); err != nil || len(queued) > 0 {
+			errs = append(errs, b.WithdrawKind(ctx, kind, oracle, job))
+		}
 	}
 	return errors.Join(errs...)
 }
