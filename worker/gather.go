@@ -15,8 +15,8 @@ const (
 	// Each of them then puts pausePerJob between two batches, up to longestPause.
 	pausePerJob  = 200 * time.Microsecond
 	longestPause = 50 * time.Millisecond
-	// fullBatch is how many replies show that more are waiting, so that no pause should follow.
-	fullBatch = 250
+	// fullBatch is how many replies are worth waiting for.
+	fullBatch = 100
 )
 
 // delivery is one job's replies that are yet to be written.
@@ -35,10 +35,10 @@ type gatherer struct {
 	// crowd holds the jobs with a reply since spanStart, and lastCrowd counts those of the span before.
 	crowd     map[ids.Submission]bool
 	lastCrowd int
-	spanStart time.Time
-	// taken is when the last batch was, and lastBatch counts its replies.
-	taken     time.Time
-	lastBatch int
+	// replies and lastReplies count the replies of the same two spans.
+	replies, lastReplies int
+	// taken is when the last batch was.
+	spanStart, taken time.Time
 }
 
 func newGatherer() *gatherer {
@@ -57,9 +57,9 @@ func (g *gatherer) add(reply dispatch.Reply, message streams.Message) {
 // turnSpan starts a new span if the last is over.
 func (g *gatherer) turnSpan(now time.Time) {
 	if age := now.Sub(g.spanStart); age > crowdSpan {
-		g.spanStart, g.lastCrowd = now, len(g.crowd)
+		g.spanStart, g.lastCrowd, g.lastReplies, g.replies = now, len(g.crowd), g.replies, 0
 		if age > 2*crowdSpan {
-			g.lastCrowd = 0
+			g.lastCrowd, g.lastReplies = 0, 0
 		}
 		clear(g.crowd)
 	}
@@ -75,19 +75,17 @@ func (g *gatherer) crowded(now time.Time) bool { return g.jobs(now) >= crowdJobs
 
 // pause returns how much longer a crowd's replies should gather before the next batch is taken.
 func (g *gatherer) pause(now time.Time) time.Duration {
-	if g.lastBatch >= fullBatch {
-		return 0
-	}
-	return max(min(time.Duration(g.jobs(now))*pausePerJob, longestPause)-now.Sub(g.taken), 0)
+	forJobs := time.Duration(g.jobs(now)) * pausePerJob
+	untilFull := crowdSpan * fullBatch / time.Duration(max(g.replies, g.lastReplies, 1))
+	return max(min(forJobs, untilFull, longestPause)-now.Sub(g.taken), 0)
 }
 
 // take returns the batch, and starts the next.
 func (g *gatherer) take(now time.Time) []*delivery {
 	g.turnSpan(now)
-	g.lastBatch = 0
 	for job, delivery := range g.byJob {
 		g.crowd[job] = true
-		g.lastBatch += len(delivery.replies)
+		g.replies += len(delivery.replies)
 	}
 	batch := g.deliveries
 	g.deliveries, g.taken = nil, now

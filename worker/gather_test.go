@@ -25,16 +25,17 @@ func TestOnlyACrowdedWorkerLetsRepliesGather(t *testing.T) {
 	if gatherer.crowded(now) {
 		t.Error("three jobs are a crowd")
 	}
-	takeBatch(2000)
-	if pause := gatherer.pause(now); !gatherer.crowded(now) || pause != 0 {
-		t.Errorf("a backlog waits %s, or is no crowd", pause)
-	}
-	takeBatch(1)
-	if pause := gatherer.pause(now); pause != longestPause {
+	takeBatch(297)
+	if pause := gatherer.pause(now); !gatherer.crowded(now) || pause != longestPause {
 		t.Errorf("a crowd waits %s; want %s", pause, longestPause)
 	}
 	if pause := gatherer.pause(now.Add(longestPause)); pause != 0 {
 		t.Errorf("after a slow batch, the next waits %s", pause)
+	}
+	takeBatch(4699)
+	takeBatch(1) // One small batch does not mean that the flood is over.
+	if pause := gatherer.pause(now); pause != 10*time.Millisecond {
+		t.Errorf("at 10,000 replies a second a batch waits %s; want the 10 ms that 100 take", pause)
 	}
 	if gatherer.crowded(now.Add(3 * crowdSpan)) {
 		t.Error("the crowd outlasts its replies")
