@@ -187,3 +187,12 @@ func (i *Inbox) Remove(ctx context.Context) error {
 	}
 	return nil
 }
+
+// Deliveries counts how often NATS has handed a message out, this time included.
+func Deliveries(message Message) int {
+	metadata, err := message.Metadata()
+	if err != nil {
+		return 1
+	}
+	return int(metadata.NumDelivered)
+}

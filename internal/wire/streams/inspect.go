@@ -112,36 +112,3 @@ func (b *Client) requestOnce(ctx context.Context, call, body string, reply any) 
 	}
 	return json.Unmarshal(message.Data, reply)
 }
-
-func (b *Client) purge(ctx context.Context, stream, filter string) error {
-	return b.request(ctx, "STREAM.PURGE."+stream, fmt.Sprintf(`{"filter":%q}`, filter), &struct{}{})
-}
-
-// Withdraw removes all of a job's questions. A judge that holds one is not told.
-//
-// It looks first, since most jobs end with none. Even a purge of nothing makes NATS forget the
-// questions that it was about to deliver again, of any job, which then wait another QuestionAckWait.
-func (b *Client) Withdraw(ctx context.Context, oracle string, job ids.Submission) error {
-	var errs []error
-	for _, kind := range Kinds {
-		if queued, err := b.Queued(ctx, kind, oracle, job); err != nil || len(queued) > 0 {
-			errs = append(errs, b.WithdrawKind(ctx, kind, oracle, job))
-		}
-	}
-	return errors.Join(errs...)
-}
-
-// WithdrawKind removes a job's questions of one kind.
-func (b *Client) WithdrawKind(ctx context.Context, kind Kind, oracle string, job ids.Submission) error {
-	return b.purge(ctx, b.questionsStream(kind), b.questionSubject(kind, oracle, job.String()+".*"))
-}
-
-// WithdrawOne removes one question.
-func (b *Client) WithdrawOne(ctx context.Context, kind Kind, oracle string, id ids.Question) error {
-	return b.purge(ctx, b.questionsStream(kind), b.questionSubject(kind, oracle, id.String()))
-}
-
-// Forget removes a deleted job's questions and answers.
-func (b *Client) Forget(ctx context.Context, oracle string, job ids.Submission) error {
-	return errors.Join(b.Withdraw(ctx, oracle, job), b.purge(ctx, b.answersStream(), b.answerSubject(job.String()+".*")))
-}

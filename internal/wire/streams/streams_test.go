@@ -184,6 +184,33 @@ func TestWithdrawingLeavesOtherJobsAlone(t *testing.T) {
 	checkAnswered(otherJob, 5)
 }
 
+func TestWithdrawingAFewDoesNotDelayAnotherJobsRedelivery(t *testing.T) {
+	f := newFixture(t)
+	f.lastingConsumer("o", func(config *jetstream.ConsumerConfig) { config.AckWait = time.Hour })
+	f.ask("o", question(otherJob, 1))
+	inbox := f.Questions(streams.Pairs, "o")
+	// A request, so that the question waits for its second delivery when this returns.
+	_, err := f.conn.RequestWithContext(f.ctx, f.take(inbox).Reply(), []byte("-NAK"))
+	testkit.Must(t, err)
+
+	testkit.Must(t, f.Withdraw(f.ctx, "o", job))
+	f.ask("o", question(job, 2), question(job, 3))
+	testkit.Must(t, f.WithdrawOne(f.ctx, streams.Pairs, "o", question(job, 2).ID))
+	testkit.Must(t, f.Withdraw(f.ctx, "o", job))
+	f.awaitQueued("o", job)
+	if again := f.take(inbox); streams.Deliveries(again) != 2 {
+		t.Errorf("%s came; want the other job's question again", again.Subject())
+	}
+}
+
+func TestWithdrawingManyLeavesNone(t *testing.T) {
+	f := newFixture(t)
+	f.ask("o", append(questionsOf(job, 40, 10), question(otherJob, 1))...)
+	testkit.Must(t, f.Withdraw(f.ctx, "o", job))
+	f.awaitQueued("o", job)
+	f.awaitQueued("o", otherJob, 1)
+}
+
 func TestOneJobsInboxTakesOnlyItsAnswers(t *testing.T) {
 	f := newFixture(t)
 	for _, of := range []ids.Submission{otherJob, job} {
