@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 	"time"
 
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -15,12 +14,8 @@ import (
 	"github.com/ranq/ranq/internal/wire/wait"
 )
 
-const (
-	// sendGrace is how long a stopping server keeps trying to send answers.
-	sendGrace = 5 * time.Second
-	// maxNoteBytes keeps a reason or an error from making an answer too large to send.
-	maxNoteBytes = 16 << 10
-)
+// maxNoteBytes keeps a reason or an error from making an answer too large to send.
+const maxNoteBytes = 16 << 10
 
 // asked is a Question or a ListQuestion.
 type asked struct {
@@ -31,11 +26,9 @@ type asked struct {
 // newestVersion is the latest format of each kind of question.
 var newestVersion = map[streams.Kind]int{streams.Pairs: 1, streams.Lists: 2}
 
-// handle takes one question from its message to its stored answer, and frees its place. A lost
-// acknowledgement brings the question again, to be answered from memory.
+// handle has a question judged, and sends its answer off. A lost acknowledgement
+// brings the question again, to be answered from memory.
 func (l *lane) handle(message streams.Message, ackWait time.Duration) {
-	free := sync.OnceFunc(func() { <-l.busy })
-	defer free()
 	var question asked
 	err := json.Unmarshal(message.Data(), &question)
 	if question.Version > newestVersion[l.kind] {
@@ -48,23 +41,27 @@ func (l *lane) handle(message streams.Message, ackWait time.Duration) {
 		_ = message.Term()
 		return
 	}
-	defer keepAlive(message, ackWait/3)()
+	letGo := keepAlive(message, ackWait/3)
 
-	body := l.hand.take(question.ID)
+	body, pause := l.hand.take(question.ID), time.Duration(0)
 	if body == nil {
 		var verdict bool
-		body, verdict = l.ask(question)
+		if pause, err = l.afterDeliveries(message); err != nil {
+			body = l.encode(question, ListAnswer{}, err)
+		} else if pause == 0 {
+			start := time.Now()
+			body, verdict = l.ask(question)
+			l.window.judged(verdict, time.Since(start), len(message.Data()))
+		}
 		l.hand.release(question.ID, body, verdict)
 	}
-	// The next question is fetched while this answer is sent, but no further ahead than that.
-	l.unsent <- struct{}{}
-	defer func() { <-l.unsent }()
-	free()
-	if body == nil || !l.send(question.ID, body) {
-		_ = message.Nak()
+	if body == nil {
+		letGo()
+		_ = message.NakWithDelay(pause)
 		return
 	}
-	_ = message.Ack()
+	l.window.countUnsent(1)
+	l.unsent <- reply{l.window, message, letGo, question.ID, body, l.streams.SendAnswer(question.ID, body)}
 }
 
 // keepAlive tells NATS at each interval that the question is being worked on.
@@ -101,11 +98,19 @@ func (l *lane) ask(question asked) (body []byte, verdict bool) {
 	if math.IsNaN(answer.Usage.Cost) || math.IsInf(answer.Usage.Cost, 0) {
 		answer.Usage.Cost = 0
 	}
+	// Stopping is not the question's fault, and uses up no attempt unless there is spending to report.
+	if err != nil && (errors.Is(err, ErrStop) || l.judging.Err() != nil) && answer.Usage == (Usage{}) {
+		return nil, false
+	}
+	if err == nil {
+		l.works.Store(true)
+	}
+	return l.encode(question, answer, err), err == nil
+}
+
+// encode returns the JSON of an answer, or of the error beside it.
+func (l *lane) encode(question asked, answer ListAnswer, err error) []byte {
 	if err != nil {
-		// Stopping is not the question's fault, and uses up no attempt unless there is spending to report.
-		if stopping := errors.Is(err, ErrStop) || l.judging.Err() != nil; stopping && answer.Usage == (Usage{}) {
-			return nil, false
-		}
 		answer.Winner, answer.Order, answer.Error = "", nil, cmp.Or(err.Error(), "the judge failed")
 		answer.Permanent = answer.Permanent || errors.Is(err, ErrUnanswerable)
 	}
@@ -113,8 +118,8 @@ func (l *lane) ask(question asked) (body []byte, verdict bool) {
 	for _, note := range []*string{&answer.Judge, &answer.Reason, &answer.Error} {
 		*note = (*note)[:min(len(*note), maxNoteBytes)]
 	}
-	body, _ = json.Marshal(answer) // Its one number that could fail is finite.
-	return body, err == nil
+	body, _ := json.Marshal(answer) // Its one number that could fail is finite.
+	return body
 }
 
 // takePlace waits until the judge has room, which the other lane may have taken.
@@ -160,20 +165,4 @@ func (l *lane) callJudge(question asked) (answer ListAnswer, err error) {
 	}
 	answer.Answer, err = l.judge.Judge(l.judging, question.Question)
 	return answer, err
-}
-
-// send keeps trying until NATS has stored the answer, or the server has stopped.
-func (s *server) send(id string, body []byte) bool {
-	for {
-		err := s.streams.Answer(s.sending, id, body)
-		if err == nil {
-			return true
-		}
-		s.complain("cannot send an answer; trying again", err)
-		if s.streams.Closed() || !wait.For(s.sending, retryPause) {
-			s.logger.Error("an answer could not be sent, and its question will be asked again", "answer", string(body))
-			return false
-		}
-		_ = s.streams.Ensure(s.sending) // NATS may have lost its streams; if not, the next try tells.
-	}
 }

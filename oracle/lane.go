@@ -13,10 +13,9 @@ import (
 // lane takes one kind of question for a server.
 type lane struct {
 	*server
-	kind  streams.Kind
-	inbox *streams.Inbox
-	// busy has an entry for each of the lane's questions being fetched or judged.
-	busy   chan struct{}
+	kind   streams.Kind
+	inbox  *streams.Inbox
+	window *window
 	taking context.Context
 	close  context.CancelFunc
 }
@@ -25,16 +24,18 @@ type lane struct {
 func (l *lane) take() {
 	defer l.close()
 	ctx := l.taking
+	l.working.Go(func() {
+		for wait.For(ctx, aheadPatience/4) {
+			l.window.handBack(aheadPatience)
+		}
+	})
+	defer l.window.handBack(0)
 	for ctx.Err() == nil {
-		places := l.reserve(ctx)
-		if places == 0 {
+		count := l.window.awaitRoom(ctx)
+		if count == 0 {
 			return
 		}
-		taken, err := l.fetch(ctx, places)
-		for range places - taken {
-			<-l.busy
-		}
-		if err != nil && l.streams.Closed() {
+		if err := l.fetch(ctx, count); err != nil && l.streams.Closed() {
 			l.stop(nats.ErrConnectionClosed)
 		} else if err != nil && ctx.Err() == nil {
 			l.complain("cannot fetch questions; trying again", err)
@@ -43,40 +44,31 @@ func (l *lane) take() {
 	}
 }
 
-// reserve waits for a free place, and takes all that come free with it.
-func (l *lane) reserve(ctx context.Context) (places int) {
-	select {
-	case l.busy <- struct{}{}:
-	case <-ctx.Done():
-		return 0
-	}
-	enough := time.After(placesWait)
-	for places = 1; places < cap(l.busy); places++ {
-		select {
-		case l.busy <- struct{}{}:
-		case <-enough:
-			return places
-		}
-	}
-	return places
-}
-
-func (l *lane) fetch(ctx context.Context, places int) (taken int, err error) {
+func (l *lane) fetch(ctx context.Context, count int) error {
 	ackWait, err := l.inbox.Open(ctx)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	messages, done, err := l.inbox.Fetch(ctx, places, fetchWait)
+	messages, done, err := l.inbox.Fetch(ctx, count, fetchWait)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	for message := range messages {
 		if ctx.Err() != nil {
 			_ = message.Nak()
-			continue
+		} else if l.window.add(message) {
+			l.start(func() { l.fillPlace(message, ackWait) })
 		}
-		taken++
-		l.start(func() { l.handle(message, ackWait) })
 	}
-	return taken, done()
+	return done()
+}
+
+// fillPlace handles a question, and then those that wait for its place.
+func (l *lane) fillPlace(message streams.Message, ackWait time.Duration) {
+	for ; message != nil; message = l.window.next() {
+		l.handle(message, ackWait)
+		if l.taking.Err() != nil {
+			l.window.handBack(0)
+		}
+	}
 }

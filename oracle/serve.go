@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -37,9 +38,6 @@ type Options struct {
 const (
 	fetchWait  = 2 * time.Second
 	retryPause = 250 * time.Millisecond
-	// placesWait is how long a free place waits for others, so that a quick
-	// judge fetches its questions together. A fetch costs as much as several questions.
-	placesWait = time.Millisecond
 )
 
 // Serve puts an oracle's questions to a judge until ctx ends, and then returns
@@ -50,9 +48,9 @@ const (
 // that wraps errors.ErrUnsupported. While both kinds are waiting, Serve may hold
 // as many of each as it can start.
 //
-// Serve takes only as many questions as it can start, keeps a slow one alive,
-// and lets go of a question only once NATS has stored its answer. It outlasts
-// outages of NATS, so conn should reconnect without limit.
+// Serve takes only as many questions as it can start, unless the judge answers within
+// a millisecond. It keeps a slow question alive, and lets go of one only once NATS has
+// stored its answer. It outlasts outages of NATS, so conn should reconnect without limit.
 func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, options Options) error {
 	prefix, err := ids.Prefix(options.Prefix)
 	if err := cmp.Or(err, ids.CheckName("the oracle's name", oracle)); err != nil {
@@ -66,7 +64,7 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 		hand: newHand(), idle: make(chan func()),
 	}
 	concurrency := cmp.Or(options.Concurrency, 16)
-	s.places, s.unsent = make(chan struct{}, concurrency), make(chan struct{}, concurrency)
+	s.places, s.unsent = make(chan struct{}, concurrency), make(chan reply, mostAhead)
 	if s.streams, err = streams.New(conn, streams.Options{Prefix: prefix, Replicas: options.StreamReplicas}); err != nil {
 		return err
 	}
@@ -81,12 +79,13 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 	defer stopSending()
 	s.stop, s.judging, s.sending = stopTaking, judging, sending
 
-	var lanes sync.WaitGroup
+	var lanes, confirming sync.WaitGroup
+	confirming.Go(s.confirm)
 	for _, kind := range streams.Kinds {
 		if _, takesLists := judge.(ListJudge); kind == streams.Lists && !takesLists {
 			continue
 		}
-		l := &lane{server: s, kind: kind, inbox: s.streams.Questions(kind, oracle), busy: make(chan struct{}, concurrency)}
+		l := &lane{server: s, kind: kind, inbox: s.streams.Questions(kind, oracle), window: newWindow(concurrency)}
 		l.taking, l.close = context.WithCancel(taking)
 		lanes.Go(l.take)
 	}
@@ -96,6 +95,8 @@ func Serve(ctx context.Context, conn *nats.Conn, oracle string, judge Judge, opt
 	defer time.AfterFunc(drain+sendGrace, stopSending).Stop()
 	close(s.idle)
 	s.working.Wait()
+	close(s.unsent)
+	confirming.Wait()
 	s.streams.Flush()
 	if cause := context.Cause(taking); errors.Is(cause, ErrStop) || errors.Is(cause, nats.ErrConnectionClosed) {
 		return cause
@@ -112,9 +113,12 @@ type server struct {
 
 	judging, sending context.Context
 	stop             context.CancelCauseFunc
-	// places has an entry for each question being judged, and unsent for each answer on its way to NATS.
-	places, unsent chan struct{}
-	hand           *hand
+	// places has an entry for each question being judged.
+	places chan struct{}
+	unsent chan reply
+	// works is set once the judge has given a verdict.
+	works atomic.Bool
+	hand  *hand
 	// idle gives work to a goroutine that has finished its last.
 	idle    chan func()
 	working sync.WaitGroup

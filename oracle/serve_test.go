@@ -225,3 +225,65 @@ func TestServeDropsGarbageAndLeavesANewerQuestion(t *testing.T) {
 		t.Errorf("the newer question is gone: %v", err)
 	}
 }
+
+func TestAQuickJudgeThatTurnsSlowHandsBackWhatItFetchedAhead(t *testing.T) {
+	const quick, slow, places = 400, 100, 2
+	o := newTopic(t)
+	for i := range quick + slow {
+		o.ask(fmt.Sprint(i))
+	}
+	acks, err := o.conn.SubscribeSync("$JS.ACK.>")
+	testkit.Must(t, err)
+	var asked atomic.Int64
+	release := make(chan struct{})
+	o.serve(oracle.Options{Concurrency: places}, func(context.Context, oracle.Question) (oracle.Answer, error) {
+		if asked.Add(1) > quick {
+			<-release
+		}
+		return oracle.Answer{Winner: oracle.A}, nil
+	})
+	defer close(release)
+	for handedBack := false; !handedBack; {
+		ack, err := acks.NextMsgWithContext(testkit.Context(t))
+		testkit.Must(t, err)
+		handedBack = string(ack.Data) == "-NAK"
+	}
+	o.serve(oracle.Options{}, picks(oracle.B))
+	if o.awaitCount(o.answers, quick+slow-places); asked.Load() != quick+places {
+		t.Errorf("the first judge was asked %d times; want %d", asked.Load(), quick+places)
+	}
+}
+
+func TestServeStopsAskingWhileNATSRefusesAnswers(t *testing.T) {
+	const questions, places = 30, 3
+	o := newTopic(t)
+	limitAnswers := func(size int32) {
+		config := o.answers.CachedInfo().Config
+		config.MaxMsgSize = size
+		_, err := o.js.UpdateStream(t.Context(), config)
+		testkit.Must(t, err)
+	}
+	limitAnswers(1)
+	for i := range questions {
+		o.ask(fmt.Sprint(i))
+	}
+	tries, err := o.conn.SubscribeSync("ranq.answers.0")
+	testkit.Must(t, err)
+	var asked atomic.Int64
+	o.serve(oracle.Options{Concurrency: places}, func(context.Context, oracle.Question) (oracle.Answer, error) {
+		asked.Add(1)
+		time.Sleep(2 * time.Millisecond) // Too slow a judge to fetch ahead for.
+		return oracle.Answer{Winner: oracle.A}, nil
+	})
+	for range 3 {
+		_, err := tries.NextMsgWithContext(testkit.Context(t))
+		testkit.Must(t, err)
+	}
+	if asked.Load() > 2*places {
+		t.Errorf("%d answers were paid for while none could be stored", asked.Load())
+	}
+	limitAnswers(-1)
+	if o.awaitCount(o.questions, 0); asked.Load() != questions {
+		t.Errorf("%d questions took %d calls", questions, asked.Load())
+	}
+}

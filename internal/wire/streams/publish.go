@@ -180,11 +180,3 @@ func (a *asking) await(ctx context.Context, flight flight) error {
 	}
 	return nil
 }
-
-// Answer publishes an answer, and returns once JetStream has stored it.
-func (b *Client) Answer(ctx context.Context, id string, body []byte) error {
-	if _, err := b.js.Publish(ctx, b.answerSubject(id), body); err != nil {
-		return fmt.Errorf("nats: publish an answer: %w", err)
-	}
-	return nil
-}
