@@ -155,3 +155,17 @@ func TestWorkersTakeOverFromEachOtherOnSIGTERM(t *testing.T) {
 		t.Errorf("%d questions got %d answers", stats.Questions, stats.Answers)
 	}
 }
+
+func TestUnderNohupAHangUpStopsNothing(t *testing.T) {
+	t.Parallel()
+	command := ranq(t, testkit.NewSystem(t).Env(), "worker")
+	command.Path = testkit.Program(t, "nohup")
+	command.Args = append([]string{"nohup"}, command.Args...)
+	p := testkit.Start(t, command)
+	testkit.Eventually(t, "the worker", func() bool { return p.Said("worker started") })
+	p.Signal(t, syscall.SIGHUP)
+	p.Signal(t, syscall.SIGTERM)
+	if code := p.Wait(t); code != exitDone || !p.Said("terminated") {
+		t.Errorf("the exit code is %d, and the log %q; want a stop by the second signal", code, p.Output())
+	}
+}

@@ -19,7 +19,11 @@ import (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	stopSignals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // Listening for it would undo nohup.
+		stopSignals = append(stopSignals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals...)
 	// The first signal drains. After it the default is back, so a second one ends the process.
 	context.AfterFunc(ctx, stop)
 	// A closed pipe must be an error to handle, not an end with nothing cleaned up.
@@ -104,4 +108,12 @@ func (a *app) serviceLogger() *slog.Logger {
 	logger := a.config.Logger(a.stderr)
 	connect.LogRedis(logger)
 	return logger
+}
+
+// logStop says that a service has stopped, and by which signal if any.
+func logStop(ctx context.Context, logger *slog.Logger, service string) {
+	if cause := context.Cause(ctx); cause != nil {
+		logger = logger.With("cause", cause)
+	}
+	logger.Info(service + " stopped")
 }

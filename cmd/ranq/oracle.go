@@ -80,7 +80,7 @@ func (a *app) serveOracle(ctx context.Context, oracleName string, flags oracleFl
 	}
 	defer stopMonitor()
 	logger.Info("oracle started", "version", version(), "oracle", oracleName, "judge", judge.Name)
-	defer logger.Info("oracle stopped")
+	defer logStop(ctx, logger, "oracle")
 	return oracle.Serve(ctx, conn, oracleName, judge.Named(flags.name), oracle.Options{
 		Prefix: a.config.Prefix, Concurrency: flags.parallel, Name: judge.Name, Drain: a.config.Drain, Logger: logger,
 		StreamReplicas: a.config.NATS.Replicas,

@@ -142,7 +142,7 @@ func (a *app) serve(ctx context.Context, flags serveFlags) error {
 	})
 	address := listener.Addr().String()
 	logger.Info("server started", "version", version(), "address", address, "url", api.URL(address), "prefix", a.config.Prefix)
-	defer logger.Info("server stopped")
+	defer logStop(ctx, logger, "server")
 	return parts.Wait()
 }
 

@@ -37,6 +37,6 @@ func (a *app) work(ctx context.Context) error {
 	}
 	defer stopMonitor()
 	logger.Info("worker started", "version", version(), "prefix", a.config.Prefix)
-	defer logger.Info("worker stopped")
+	defer logStop(ctx, logger, "worker")
 	return backend.Work(ctx, "")
 }

@@ -72,7 +72,7 @@ func (p plan) run(t *testing.T) []string {
 	}
 	for _, member := range slices.Concat(r.workers, r.judges) {
 		if member.Exited() || member.Said("DATA RACE") {
-			r.find("%v has crashed or raced", member.Command.Args)
+			r.find("%v has exited or raced: %v", member.Command.Args, lastLine(member.Output()))
 		}
 	}
 	return r.findings
@@ -206,4 +206,9 @@ func sabotaged(t *testing.T, file, old, replacement string) string {
 	testkit.Must(t, os.WriteFile(overlay, description, 0o600))
 	testkit.Must(t, os.WriteFile(changed, []byte(strings.Replace(string(source), old, replacement, 1)), 0o600))
 	return testkit.Build(t, "./cmd/ranq", "-overlay", overlay)
+}
+
+func lastLine(text string) string {
+	text = strings.TrimSpace(text)
+	return text[strings.LastIndexByte(text, '\n')+1:]
 }
