@@ -2,8 +2,6 @@ package scheduler
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
@@ -36,70 +34,26 @@ func (c *Client) Answers(ctx context.Context, id string) ([]Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	replies, err := c.store.Replies(ctx, view)
+	trail, err := c.store.Trail(ctx, view, c.forJudges)
 	if err != nil {
 		return nil, jobError(id, err)
 	}
-	replies = slices.DeleteFunc(replies, func(reply jobstore.Reply) bool { return reply.Skipped })
-	names, err := c.itemIDs(ctx, view, replies)
-	if err != nil {
-		return nil, jobError(id, err)
-	}
-	named := func(items []int) (list []string) {
-		for _, item := range items {
-			list = append(list, names[item])
-		}
-		return list
-	}
-	answers := make([]Answer, len(replies))
-	for i, reply := range replies {
-		answers[i] = Answer{
-			ID: ids.Question{Submission: view.Submission, Key: reply.Question}.String(),
-			A:  names[reply.Question.A], B: names[reply.Question.B],
-			Winner: reply.Winner, Error: reply.Error, Judge: reply.Judge, Reason: reply.Reason, Usage: reply.Usage,
-			Time: reply.Time, Retracted: reply.Verdict() && reply.TakenBack,
+	answers := []Answer{}
+	err = trail.Read(ctx, func(reply jobstore.NamedReply) error {
+		answer := Answer{
+			ID: reply.ID, A: reply.Shown[0], B: reply.Shown[1], Winner: reply.Winner, Error: reply.Error,
+			Judge: reply.Judge, Reason: reply.Reason, Usage: reply.Usage, Time: reply.Time, Retracted: reply.TakenBack,
 		}
 		if reply.Asked.List != nil {
-			answers[i].List = &List{Shown: named(reply.Asked.List), Order: named(reply.Order)}
+			answer.List = &List{Shown: reply.Shown, Order: reply.Ranked}
 		}
+		answers = append(answers, answer)
+		return nil
+	})
+	if err != nil {
+		return nil, jobError(id, err)
 	}
 	return answers, nil
-}
-
-func (c *Client) itemIDs(ctx context.Context, view jobstore.View, replies []jobstore.Reply) (map[int]string, error) {
-	names := map[int]string{}
-	for _, reply := range replies {
-		for _, item := range reply.Asked.Items() {
-			names[item] = ""
-		}
-	}
-	for indexes := slices.Collect(maps.Keys(names)); len(indexes) > 0; {
-		some, err := c.someIDs(ctx, view, indexes)
-		if err != nil {
-			return nil, err
-		}
-		for i, id := range some {
-			names[indexes[i]] = id
-		}
-		indexes = indexes[len(some):]
-	}
-	return names, nil
-}
-
-// someIDs returns the ids that the client may see of the first of some items.
-func (c *Client) someIDs(ctx context.Context, view jobstore.View, indexes []int) (names []string, err error) {
-	if view.Settings.HideIDs && !c.forJudges {
-		rows, err := c.store.SomeRows(ctx, view.Submission, indexes)
-		for _, row := range rows {
-			names = append(names, row.ID)
-		}
-		return names, err
-	}
-	items, err := c.store.SomeItems(ctx, view.Submission, indexes)
-	for _, item := range items {
-		names = append(names, item.ID)
-	}
-	return names, err
 }
 
 // Retraction chooses answers to retract. Set one field.
@@ -119,20 +73,14 @@ func (c *Client) Retract(ctx context.Context, id string, retraction Retraction) 
 	}
 	var keys []ids.Key
 	_, err := c.change(ctx, id, func(view jobstore.View) (*jobstore.Order, error) {
-		replies, err := c.store.Replies(ctx, view)
+		standing, found, err := c.store.Standing(ctx, view, func(reply jobstore.Reply) bool { return retraction.chooses(view, reply) })
 		if err != nil {
 			return nil, jobError(id, err)
 		}
-		replies = slices.DeleteFunc(replies, func(reply jobstore.Reply) bool { return !retraction.chooses(view, reply) })
-		if len(replies) == 0 {
+		if !found {
 			return nil, retraction.notFound(id)
 		}
-		keys = nil
-		for _, reply := range replies {
-			if !reply.TakenBack {
-				keys = append(keys, reply.Question)
-			}
-		}
+		keys = standing
 		if len(keys) == 0 {
 			return nil, nil
 		}

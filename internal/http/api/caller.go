@@ -132,7 +132,7 @@ func (s *server) authorize(ctx context.Context, allowed audience) error {
 }
 
 func (s *server) mayView(ctx context.Context, id string) error {
-	who, hidden := exchangeOf(ctx).caller, huma.Error404NotFound(fmt.Sprintf("there is no job %.200q", id))
+	who, hidden := exchangeOf(ctx).caller, noJob(id)
 	if ids.Owned(who.Owner, id) != who.Job {
 		return hidden
 	}

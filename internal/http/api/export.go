@@ -21,8 +21,8 @@ func (s *server) addExportRoutes() {
 		pattern: "GET /v1/jobs/{id}/answers.csv", id: "downloadAnswers", summary: "Download the answers that stand, as --known reads them", allow: submitters | readers,
 		responses: textResponse("text/csv", "The answers, oldest first"),
 	}, func(ctx context.Context, job *jobPath) (*huma.StreamResponse, error) {
-		answers, err := s.jobs(ctx).Answers(ctx, job.ID)
-		return download(job.ID+"-answers.csv", func(w io.Writer) error { return output.WriteAnswers(w, output.CSV, answers) }), err
+		trail, err := s.trail(ctx, job.ID)
+		return download(job.ID+"-answers.csv", func(w io.Writer) error { return writeTrailCSV(ctx, w, trail) }), err
 	})
 }
 

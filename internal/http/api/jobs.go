@@ -42,11 +42,6 @@ type submitted struct {
 	Body     largeBody[scheduler.Status]
 }
 
-// Trail is a job's answers, oldest first.
-type Trail struct {
-	Answers []scheduler.Answer `json:"answers" doc:"Every verdict and error, oldest first"`
-}
-
 // Retracted counts the answers that a retraction removed.
 type Retracted struct {
 	Retracted int `json:"retracted" doc:"How many answers no longer count"`
@@ -72,8 +67,8 @@ func (s *server) addJobRoutes() {
 		})
 	add(s, route{pattern: "GET /v1/jobs/{id}/answers", id: "getAnswers", summary: "Read a job's audit trail, oldest first", allow: submitters | readers},
 		func(ctx context.Context, job *jobPath) (*reply[largeBody[Trail]], error) {
-			answers, err := s.jobs(ctx).Answers(ctx, job.ID)
-			return replyWith(trailBody(answers), err)
+			trail, err := s.trail(ctx, job.ID)
+			return replyWith(trailBody(ctx, trail), err)
 		})
 	add(s, route{pattern: "POST /v1/jobs/{id}/cancel", id: "cancelJob", summary: "Stop a job for good, and withdraw its questions", allow: submitters},
 		func(ctx context.Context, job *jobPath) (*statusReply, error) {
@@ -145,7 +140,7 @@ func (s *server) results(ctx context.Context) *scheduler.Client {
 
 // record reads one of the caller's jobs.
 func (s *server) record(ctx context.Context, id string) (jobstore.Record, error) {
-	owner, absent := exchangeOf(ctx).owner(), huma.Error404NotFound(fmt.Sprintf("there is no job %.200q", id))
+	owner, absent := exchangeOf(ctx).owner(), noJob(id)
 	if ids.CheckName("id", id) != nil {
 		return jobstore.Record{}, absent
 	}

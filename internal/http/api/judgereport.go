@@ -7,6 +7,7 @@ import (
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/trust"
+	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/oracle"
 )
 
@@ -28,39 +29,56 @@ type JudgeReport struct {
 	Usage       oracle.Usage `json:"usage,omitzero" doc:"What it has spent"`
 }
 
-// judgeReports reads a job's whole log.
+// judgeReports reads a job's whole log, and keeps of each verdict only its judge, its time and its items.
 func (s *server) judgeReports(ctx context.Context, view jobstore.View) ([]JudgeReport, error) {
-	replies, err := s.store.Replies(ctx, view)
+	type skip struct {
+		question ids.Key
+		judge    string
+	}
+	byName, skipped := map[string]*JudgeReport{}, map[skip]bool{}
+	var verdicts []trust.Verdict
+	var questions []ids.Key
+	takenBack, err := s.store.ReadReplies(ctx, view, func(reply jobstore.Reply) {
+		if !reply.Skipped && reply.Error == "" && !reply.Verdict() {
+			return
+		}
+		report := byName[reply.Judge]
+		if report == nil {
+			report = &JudgeReport{Name: reply.Judge}
+			byName[reply.Judge] = report
+		}
+		reply.Judge, report.Usage = report.Name, report.Usage.Plus(reply.Usage) // Its verdicts share one copy of the name.
+		switch {
+		case reply.Skipped:
+			skipped[skip{reply.Question, reply.Judge}] = true
+		case reply.Error != "":
+			report.Errors++
+		default:
+			verdicts, questions = append(verdicts, verdictOf(reply)), append(questions, reply.Question)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
-	byName := map[string]JudgeReport{}
-	var verdicts []trust.Verdict
-	for _, reply := range replies {
-		report := byName[reply.Judge]
-		report.Usage = report.Usage.Plus(reply.Usage)
-		switch {
-		case reply.Skipped:
-			report.Skips++
-		case reply.Error != "":
-			report.Errors++
-		case !reply.Verdict():
-			continue
-		case reply.TakenBack:
-			report.Retracted++
-		default:
-			verdicts = append(verdicts, verdictOf(reply))
-		}
-		byName[reply.Judge] = report
+	for skip := range skipped {
+		byName[skip.judge].Skips++
 	}
-	conducts, random := trust.ConductOf(verdicts), trust.Random(view.Report.Judges)
+	standing := verdicts[:0]
+	for i, verdict := range verdicts {
+		if takenBack[questions[i]] {
+			byName[verdict.Judge].Retracted++
+		} else {
+			standing = append(standing, verdict)
+		}
+	}
+	conducts, random := trust.ConductOf(standing), trust.Random(view.Report.Judges)
 	reports := []JudgeReport{}
 	for name, report := range byName {
 		conduct := conducts[name]
-		report.Name, report.Answers, report.Ties, report.PaceSeconds = name, conduct.Answers, conduct.Ties, conduct.Pace.Seconds()
+		report.Answers, report.Ties, report.PaceSeconds = conduct.Answers, conduct.Ties, conduct.Pace.Seconds()
 		report.First, report.Second, report.OneSided = conduct.First, conduct.Second, conduct.OneSided
 		report.Compared, report.Agreed, report.Random = conduct.Compared, conduct.Agreed, slices.Contains(random, name)
-		reports = append(reports, report)
+		reports = append(reports, *report)
 	}
 	slices.SortFunc(reports, func(a, b JudgeReport) int { return cmp.Or(b.Answers-a.Answers, cmp.Compare(a.Name, b.Name)) })
 	return reports, nil

@@ -75,7 +75,7 @@ func encode[T any](w *jsonWriter, value T) []byte {
 }
 
 // writeElements continues an array that has so many elements, and returns how many it has then.
-func writeElements[T any](w *jsonWriter, written int, values []T) int {
+func writeElements[T any](w *jsonWriter, written int, values ...T) int {
 	for i := 0; i < len(values) && w.err == nil; i++ {
 		if written+i > 0 {
 			w.text(",")
@@ -83,15 +83,6 @@ func writeElements[T any](w *jsonWriter, written int, values []T) int {
 		w.write(encode(w, values[i]))
 	}
 	return written + len(values)
-}
-
-func trailBody(answers []scheduler.Answer) largeBody[Trail] {
-	return largeBody[Trail]{func(w *jsonWriter) error {
-		w.text(`{"answers":[`)
-		writeElements(w, 0, answers)
-		w.text("]}")
-		return nil
-	}}
 }
 
 type statusReply = reply[largeBody[scheduler.Status]]
@@ -139,9 +130,9 @@ type entryWriter struct {
 }
 
 func (e *entryWriter) add(part scheduler.Status) {
-	e.ranked = writeElements(e.jsonWriter, e.ranked, part.Ranking)
+	e.ranked = writeElements(e.jsonWriter, e.ranked, part.Ranking...)
 	if e.provisional == 0 && len(part.Provisional) > 0 {
 		e.text(`],"provisional":[`)
 	}
-	e.provisional = writeElements(e.jsonWriter, e.provisional, part.Provisional)
+	e.provisional = writeElements(e.jsonWriter, e.provisional, part.Provisional...)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -61,6 +62,10 @@ func (s *server) complain(r *http.Request, err error) {
 	if r.Context().Err() == nil && s.complaints.Allow() {
 		s.Logger.Error("a request failed", "method", r.Method, "path", r.URL.Path, "error", err)
 	}
+}
+
+func noJob(id string) huma.StatusError {
+	return huma.Error404NotFound(fmt.Sprintf("there is no job %.200q", id))
 }
 
 func unavailable(ctx context.Context, detail string) error {

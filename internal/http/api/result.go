@@ -73,7 +73,7 @@ func (s *server) mayReadResults(ctx context.Context) error {
 
 // resultJob returns the job whose result is asked for, if the caller may read it now.
 func (s *server) resultJob(ctx context.Context, id string) (jobstore.View, error) {
-	who, absent := exchangeOf(ctx).caller, huma.Error404NotFound(fmt.Sprintf("there is no job %.200q", id))
+	who, absent := exchangeOf(ctx).caller, noJob(id)
 	stored := ids.Owned(who.owner(), id)
 	switch {
 	case id == "" && who.Job == "":
