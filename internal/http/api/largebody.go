@@ -17,7 +17,7 @@ import (
 
 // largeBody is a JSON response that may be hundreds of megabytes, and is written piece by
 // piece. T is the type that describes it.
-type largeBody[T scheduler.Status | Trail] struct{ write func(*jsonWriter) error }
+type largeBody[T scheduler.Status | Trail | Result] struct{ write func(*jsonWriter) error }
 
 // Schema implements huma.SchemaProvider.
 func (largeBody[T]) Schema(registry huma.Registry) *huma.Schema {

@@ -72,4 +72,5 @@ func TestALargeRankingIsSentInPartsAsIfWhole(t *testing.T) {
 	id := s.Submit(plain)
 	s.Await(id, "a provisional order", func(status scheduler.Status) bool { return len(status.Provisional) > 0 })
 	s.checkWhole(id, s.expect("GET /v1/jobs/"+id, "", http.StatusOK, "").body)
+	s.expect("GET /v1/result?limit=1&job="+id, "", http.StatusOK, `"total":24`)
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -99,7 +100,7 @@ func (s *server) resultJob(ctx context.Context, id string) (jobstore.View, error
 	return view, nil
 }
 
-func (s *server) result(ctx context.Context, query *resultQuery) (*reply[Result], error) {
+func (s *server) result(ctx context.Context, query *resultQuery) (*reply[largeBody[Result]], error) {
 	limit, err := strconv.Atoi(cmp.Or(string(query.Limit), strconv.Itoa(defaultPlaces)))
 	if err != nil || limit < 1 {
 		return nil, huma.Error400BadRequest(fmt.Sprintf("limit is %.40q; it must be a whole number above 0", query.Limit))
@@ -116,29 +117,78 @@ func (s *server) result(ctx context.Context, query *resultQuery) (*reply[Result]
 	if err != nil {
 		return nil, err
 	}
-	var ranking []scheduler.Ranked
-	total := 0
-	for status, err = range status.Parts(ctx) {
-		if err != nil {
-			return nil, err
-		}
-		entries := slices.Concat(status.Ranking, status.Provisional)
-		ranking, total = append(ranking, entries[:min(limit-len(ranking), len(entries))]...), total+len(entries)
+	result := Result{Job: status, MayControl: who.Role == keys.Admin || who.Role == keys.Submit, MayDownload: who.Role != keys.Judge}
+	if result.Total, err = s.countPlaces(ctx, view.Submission); errors.Is(err, jobstore.ErrNotFound) {
+		return nil, noJob(id)
+	} else if err != nil {
+		return nil, err
 	}
-	result := Result{
-		Places: []Place{}, Total: total, MayControl: who.Role == keys.Admin || who.Role == keys.Submit, MayDownload: who.Role != keys.Judge,
-	}
-	for _, ranked := range ranking {
-		place := placeOf(ranked, status.Columns, view.Settings.HideIDs && !who.isOutsider())
-		if query.Images == "false" && strings.HasPrefix(place.Card.Image, "data:") {
-			place.Card.Image = "data:"
-		}
-		result.Places = append(result.Places, place)
-	}
-	status.Ranking, status.Provisional, status.Columns = []scheduler.Ranked{}, nil, nil
-	result.Job = status
 	result.Judges, err = s.judgeReports(ctx, view)
-	return replyWith(result, err)
+	showing := showing{limit: limit, cutImages: query.Images == "false", trueIDs: view.Settings.HideIDs && !who.isOutsider()}
+	return replyWith(largeBody[Result]{func(w *jsonWriter) error { return showing.write(ctx, w, result) }}, err)
+}
+
+// countPlaces returns how many entries a job's status has, provisional ones included, and reads no item.
+func (s *server) countPlaces(ctx context.Context, job ids.Submission) (count int, err error) {
+	view, err := s.store.ViewRanked(ctx, job.Job)
+	if err == nil && view.Submission != job {
+		return 0, jobstore.ErrNotFound
+	}
+	for at, place := range view.Ranking {
+		if at < view.Settled || view.State != jobstore.Running || place.Best > 0 {
+			count++
+		}
+	}
+	return count, err
+}
+
+// showing is how a caller gets a result's places.
+type showing struct {
+	limit     int
+	cutImages bool
+	// trueIDs says that the caller gets ids that judges do not.
+	trueIDs bool
+}
+
+// write writes a result, with places that it reads part by part from the result's Job.
+func (h showing) write(ctx context.Context, w *jsonWriter, result Result) error {
+	w.text(`{"places":[`)
+	written := 0
+	for part, err := range result.Job.Parts(ctx) {
+		if err := cmp.Or(err, w.err); err != nil {
+			return err
+		}
+		entries := slices.Concat(part.Ranking, part.Provisional)
+		for _, ranked := range entries[:min(h.limit-written, len(entries))] {
+			place := placeOf(ranked, part.Columns, h.trueIDs)
+			if h.cutImages && strings.HasPrefix(place.Card.Image, "data:") {
+				place.Card.Image = "data:"
+			}
+			written = writeElements(w, written, place)
+		}
+		result.Job = part
+		if written == h.limit && (!h.trueIDs || !quotesAlias(part)) {
+			break
+		}
+	}
+	if written < h.limit || result.Total < written { // The job may have moved on before its places were counted.
+		result.Total = written
+	}
+	result.Job.Ranking, result.Job.Provisional, result.Job.Columns = []scheduler.Ranked{}, nil, nil
+	others := struct {
+		Result
+		Places []Place `json:"places,omitempty"`
+	}{Result: result}
+	w.text("],")
+	w.write(bytes.TrimPrefix(encode(w, others), []byte("{")))
+	return nil
+}
+
+// quotesAlias reports a status whose sentences may name an item by an alias, which only the part with that item replaces.
+func quotesAlias(status scheduler.Status) bool {
+	const start = `"item-`
+	return strings.Contains(status.Reason, start) ||
+		slices.ContainsFunc(status.Warnings, func(warning scheduler.Warning) bool { return strings.Contains(warning.Message, start) })
 }
 
 // placeOf makes a ranking's entry ready to draw. idIsHidden says that its id is one that judges do not get.

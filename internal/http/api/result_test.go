@@ -2,14 +2,20 @@ package api_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/base64"
 	"image/png"
 	"net/http"
+	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
+
+	"github.com/redis/go-redis/v9"
 
 	"github.com/ranq/ranq/internal/http/api"
 	"github.com/ranq/ranq/internal/testkit"
+	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
 
@@ -49,6 +55,58 @@ func TestEachCallerReadsOnlyItsOwnResults(t *testing.T) {
 	shop.expect("POST /v1/jobs", `{"id":"job","items":[{"id":"x"}]}`, http.StatusCreated, "")
 	reader.expect("GET /v1/result", "", http.StatusNotFound, "has been deleted")
 }
+
+func TestAResultReadsOnlyTheItemsThatItShowsAndSendsThemAsItGoes(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	spec := largeSpec()
+	spec.ID, spec.HideIDs = "job", true
+	s.Judge("default", func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
+		if question.A.Text == "23" || question.B.Text == "23" {
+			return oracle.Answer{}, oracle.ErrUnanswerable
+		}
+		return testkit.Truthful(ctx, question)
+	})
+	status, err := s.Client.Wait(testkit.Context(t), s.Submit(spec))
+	testkit.Must(t, err)
+
+	// This site has a client of its own, so that the worker's reads do not count.
+	var reads, sentBeforeLastRead atomic.Int64
+	sent, client := new(testkit.Buffer), testkit.RedisClient(t, s.RedisURL)
+	client.AddHook(beforeCommands(func(command redis.Cmder) {
+		if strings.Contains(command.String(), ":items") {
+			reads.Add(1)
+			sentBeforeLastRead.Store(int64(len(sent.String())))
+		}
+	}))
+	system := testkit.SystemOn(t, client, s.NATS)
+	handler := api.New(api.Options{Client: system.Client, Dispatcher: system.Dispatcher, Token: token})
+	get := func(as site, limit string) (api.Result, int64) {
+		reads.Store(0)
+		*sent = testkit.Buffer{}
+		handler.ServeHTTP(bufferedResponse{httptest.NewRecorder(), sent}, as.request("GET /v1/result?job=job&limit="+limit, ""))
+		return decode[api.Result](t, sent.String()), reads.Load()
+	}
+	reader := s.as(s.jobLink(`{"role":"read"}`).Token)
+	all, allReads := get(reader, "100")
+	if len(all.Places) != len(status.Ranking) || all.Total != len(status.Ranking) || sentBeforeLastRead.Load() == 0 {
+		t.Errorf("got %d places of %d, and %d bytes of them before the last read", len(all.Places), all.Total, sentBeforeLastRead.Load())
+	}
+	if one, reads := get(reader, "1"); len(one.Places) != 1 || one.Total != all.Total || reads > allReads/2 {
+		t.Errorf("got %d places of %d for %d reads, where all take %d", len(one.Places), one.Total, reads, allReads)
+	}
+	if own, _ := get(s, "1"); len(own.Places) != 1 || !strings.Contains(encode(t, own.Job.Warnings), "i23") {
+		t.Errorf("the organiser gets %d places, and warnings that lack the last item's true id: %v", len(own.Places), own.Job.Warnings)
+	}
+}
+
+// bufferedResponse has a body that can be read while it is written.
+type bufferedResponse struct {
+	http.ResponseWriter
+	body *testkit.Buffer
+}
+
+func (r bufferedResponse) Write(data []byte) (int, error) { return r.body.Write(data) }
 
 func TestJudgesSeeOnlyTheirOraclesResults(t *testing.T) {
 	t.Parallel()
