@@ -28,20 +28,7 @@ func Decode(r io.Reader) (spec scheduler.Spec, err error) {
 	} else if token != json.Delim('{') {
 		return spec, invalid(`the spec must be a JSON object, such as {"items":[{"id":"x","text":"…"}]}`)
 	}
-	fields, seen := fieldsOf(reflect.ValueOf(&spec).Elem()), map[string]bool{}
-	for decoder.More() {
-		token, err := decoder.Token()
-		if err != nil {
-			return spec, Explain("the spec", err)
-		}
-		key, _ := token.(string)
-		field, known := fields[key]
-		if !known {
-			return spec, invalid("the spec has the unknown field %.80q; its fields are %s", key, list(fields))
-		} else if seen[key] {
-			return spec, invalid("the spec has the field %q twice", key)
-		}
-		seen[key] = true
+	err = decodeFields(decoder, "the spec", reflect.ValueOf(&spec).Elem(), func(key string, field reflect.Value) (err error) {
 		switch target := field.Addr().Interface().(type) {
 		case *[]scheduler.Item:
 			*target, err = decodeList(decoder, key, scheduler.MaxItems, itemBudget())
@@ -49,6 +36,8 @@ func Decode(r io.Reader) (spec scheduler.Spec, err error) {
 			*target, err = decodeList(decoder, key, scheduler.MaxKnown, func(scheduler.Comparison) error { return nil })
 		case *[]scheduler.List:
 			*target, err = decodeList(decoder, key, scheduler.MaxKnown, func(scheduler.List) error { return nil })
+		case **scheduler.Table:
+			*target, err = decodeTable(decoder, key, wholeTableRoom)
 		case *time.Time:
 			if err = decoder.Decode(target); err != nil {
 				err = &fault{key + ` must be a time such as "2030-01-31T18:00:00Z"`, []error{scheduler.ErrInvalid, err}}
@@ -56,14 +45,36 @@ func Decode(r io.Reader) (spec scheduler.Spec, err error) {
 		default:
 			err = Explain(key, decoder.Decode(target))
 		}
-		if err != nil {
-			return spec, err
-		}
-	}
-	if _, err := decoder.Token(); err != nil {
-		return spec, Explain("the spec", err)
+		return err
+	})
+	if err != nil {
+		return spec, err
 	}
 	return spec, End(decoder, "the spec")
+}
+
+// decodeFields reads the rest of an object that has been opened, and has decode read the value of each field of a struct.
+func decodeFields(decoder *json.Decoder, place string, value reflect.Value, decode func(key string, field reflect.Value) error) error {
+	fields, seen := fieldsOf(value), map[string]bool{}
+	for decoder.More() {
+		token, err := decoder.Token()
+		if err != nil {
+			return Explain(place, err)
+		}
+		key, _ := token.(string)
+		field, known := fields[key]
+		if !known {
+			return invalid("%s has the unknown field %.80q; its fields are %s", place, key, list(fields))
+		} else if seen[key] {
+			return invalid("%s has the field %q twice", place, key)
+		}
+		seen[key] = true
+		if err := decode(key, field); err != nil {
+			return err
+		}
+	}
+	_, err := decoder.Token()
+	return Explain(place, err)
 }
 
 // newDecoder passes over a byte order mark.
@@ -75,30 +86,39 @@ func newDecoder(r io.Reader) *json.Decoder {
 	return json.NewDecoder(buffered)
 }
 
-func decodeList[T any](decoder *json.Decoder, key string, most int, check func(T) error) (entries []T, err error) {
+// decodeList reads a list whose entries are each decoded whole, and then checked.
+func decodeList[T any](decoder *json.Decoder, key string, most int, check func(T) error) ([]T, error) {
+	return decodeEach(decoder, key, most, func(at int) (entry T, err error) {
+		if err := decoder.Decode(&entry); err != nil {
+			err = Explain(fmt.Sprintf("%s[%d]", key, at), err)
+			if value := reflect.ValueOf(&entry).Elem(); value.Kind() == reflect.Struct && strings.Contains(err.Error(), unknownField) {
+				return entry, fmt.Errorf("%w; its fields are %s", err, list(fieldsOf(value)))
+			}
+			return entry, err
+		}
+		return entry, check(entry)
+	})
+}
+
+// decodeEach reads a list of at most so many entries, and has decode read each.
+func decodeEach[T any](decoder *json.Decoder, key string, most int, decode func(at int) (T, error)) ([]T, error) {
 	if token, err := decoder.Token(); err != nil || token == nil {
 		return nil, Explain(key, err)
 	} else if token != json.Delim('[') {
 		return nil, invalid("%s must be a list", key)
 	}
+	entries := []T{}
 	for decoder.More() {
 		if len(entries) == most {
 			return nil, tooLarge("%s has more than %d entries, which is the most", key, most)
 		}
-		var entry T
-		if err := decoder.Decode(&entry); err != nil {
-			err = Explain(fmt.Sprintf("%s[%d]", key, len(entries)), err)
-			if strings.Contains(err.Error(), unknownField) {
-				return nil, fmt.Errorf("%w; its fields are %s", err, list(fieldsOf(reflect.ValueOf(&entry).Elem())))
-			}
-			return nil, err
-		}
-		if err := check(entry); err != nil {
+		entry, err := decode(len(entries))
+		if err != nil {
 			return nil, err
 		}
 		entries = append(entries, entry)
 	}
-	_, err = decoder.Token()
+	_, err := decoder.Token()
 	return entries, Explain(key, err)
 }
 

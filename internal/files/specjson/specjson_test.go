@@ -20,13 +20,14 @@ func TestEveryFieldIsRead(t *testing.T) {
 		Items:        []scheduler.Item{{ID: "x", Text: "é", Image: "data:,", Fields: map[string]string{"k": "v"}}, {ID: "y"}},
 		Known:        []scheduler.Comparison{{Winner: "x", Loser: "y", Tie: true}},
 		PriorAnswers: []scheduler.Comparison{{Winner: "y", Loser: "x", First: "x"}},
+		Table:        &scheduler.Table{Columns: []scheduler.Column{{Name: "a", ID: true}, {Hidden: true}}, Rows: [][]string{{"x", ""}, {}}},
 		Deadline:     time.Date(2030, 1, 31, 18, 0, 0, 0, time.UTC),
 	}
 	text, _ := json.Marshal(want)
 	if got, err := Decode(strings.NewReader("\uFEFF " + string(text) + "\r\n")); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
-	nulls := `{"id":null,"items":null,"known":null,"top":null,"deadline":null}`
+	nulls := `{"id":null,"items":null,"known":null,"top":null,"deadline":null,"item_table":null}`
 	if got, err := Decode(strings.NewReader(nulls)); err != nil || !reflect.DeepEqual(got, scheduler.Spec{}) {
 		t.Errorf("nulls give %+v, %v", got, err)
 	}
@@ -49,6 +50,9 @@ var faults = map[string]string{
 	`{"items":[{"id":"x"} {"id":"y"}]}`:       "items[1] is not valid JSON",
 	`{"items":[{"id":"x"},{"id"`:              "ends too early, in items[1]",
 	`{"items":[]`:                             "ends too early",
+	`{"item_table":[]}`:                       "item_table must be an object",
+	`{"item_table":{"row":[]}}`:               `item_table has the unknown field "row"; its fields are columns, rows`,
+	`{"item_table":{"rows":[[],["",1]]}}`:     "item_table.rows[1][1] has a JSON number where a string belongs",
 	`{"items":[]}{}`:                          "followed by more text",
 }
 
@@ -61,7 +65,7 @@ func TestAFaultIsNamedByItsPlace(t *testing.T) {
 }
 
 func TestTheReadersErrorIsKept(t *testing.T) {
-	const text = `{"top":1,"deadline":"2030-01-31T18:00:00Z","items":[{"id":"x"},{"id":"y"}]} `
+	const text = `{"top":1,"deadline":"2030-01-31T18:00:00Z","items":[{"id":"x"},{"id":"y"}],"item_table":{"rows":[["x"]]}} `
 	for length := range len(text) + 1 {
 		if _, err := Decode(io.MultiReader(strings.NewReader(text[:length]), iotest.ErrReader(io.ErrClosedPipe))); !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("after %q: %v", text[:length], err)
@@ -82,6 +86,26 @@ func TestReadingStopsAtALimit(t *testing.T) {
 	}
 }
 
+func TestATableIsReadOnlyAsFarAsItsRoom(t *testing.T) {
+	room := tableRoom{rows: 3, columns: 2, cells: 4, bytes: 5}
+	const fits = `{"columns":[{},{}],"rows":[["abc","de"],["",""],[]]}`
+	if _, err := decodeTable(json.NewDecoder(strings.NewReader(fits)), "t", room); err != nil {
+		t.Error(err)
+	}
+	for start, words := range map[string]string{
+		`{"rows":[[],[],[],`:            "t.rows has more than 3 entries",
+		`{"columns":[{},{},`:            "t.columns has more than 2 entries",
+		`{"rows":[["","",`:              "t.rows[0] has more than 2 entries",
+		`{"rows":[["",""],["",""],["",`: "more than 4 cells",
+		`{"rows":[["abc"],["def",`:      "more than 5 bytes",
+	} {
+		_, err := decodeTable(json.NewDecoder(strings.NewReader(start+"what is not read")), "t", room)
+		if !errors.Is(err, scheduler.ErrTooLarge) || !strings.Contains(err.Error(), words) {
+			t.Errorf("%s gives %v; want %q", start, err, words)
+		}
+	}
+}
+
 // What Decode takes, encoding/json reads alike.
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte(`{"id":"j","items":[{"id":"x","fields":{"a":"b"}}],"known":[{"winner":"x","loser":"y"}],"seed":3}`))
@@ -98,9 +122,6 @@ func FuzzDecode(f *testing.F) {
 		}
 		var want scheduler.Spec
 		err = json.Unmarshal(bytes.TrimPrefix(text, []byte("\uFEFF")), &want)
-		if len(want.Items) == 0 {
-			want.Items = nil
-		}
 		gotText, _ := json.Marshal(got)
 		if wantText, _ := json.Marshal(want); err != nil || !bytes.Equal(gotText, wantText) {
 			t.Fatalf("got %s; want %s, %v", gotText, wantText, err)
