@@ -19,6 +19,7 @@ type exchange struct {
 	caller
 	request *http.Request
 	writer  http.ResponseWriter
+	hold    *hold
 }
 
 type exchangeKey struct{}
@@ -48,9 +49,11 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 			writeProblem(w, http.StatusServiceUnavailable, "Redis could not check the token; try again")
 			return
 		}
-		w = pacedWriter{w}
+		held := &hold{room: s.room, access: who.access}
+		defer held.release()
+		w = pacedWriter{w, held}
 		// The exchange has the very request that is routed, so that its path's values can be read.
-		e := &exchange{caller: who, writer: w}
+		e := &exchange{caller: who, writer: w, hold: held}
 		e.request = r.WithContext(context.WithValue(r.Context(), exchangeKey{}, e))
 		next.ServeHTTP(w, e.request)
 	}))

@@ -47,6 +47,9 @@ type Options struct {
 	KeepAlive time.Duration
 	Version   string
 	Logger    *slog.Logger
+
+	// room is newRoom's, unless a test gives a smaller one.
+	room *room
 }
 
 type server struct {
@@ -61,6 +64,7 @@ type server struct {
 // New returns the handler of the API, the probes and the pages.
 func New(options Options) http.Handler {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
+	options.room = cmp.Or(options.room, newRoom())
 	s := &server{Options: options, complaints: rate.NewLimiter(1, 20), store: options.Dispatcher.Store, waiters: waiters{counts: map[string]int{}}}
 	routes := http.NewServeMux()
 	s.huma = humago.New(routes, openAPIConfig(options.Version))

@@ -105,6 +105,7 @@ func readSpec(ctx context.Context) (scheduler.Spec, error) {
 }
 
 func (s *server) submit(ctx context.Context, _ *struct{}) (*submitted, error) {
+	defer exchangeOf(ctx).hold.release() // The response has nothing of the body.
 	spec, err := readSpec(ctx)
 	if err != nil {
 		return nil, err

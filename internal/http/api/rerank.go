@@ -177,18 +177,22 @@ func (s *server) rerank(ctx context.Context, _ *struct{}) (*reply[RerankResponse
 		spec.Top = *request.TopN
 	}
 	spec.ID = rerankID(spec)
-	status := scheduler.Status{ID: spec.ID}
+	status, count := scheduler.Status{ID: spec.ID}, len(request.Documents)
+	if !request.ReturnDocuments {
+		request.Documents = nil
+	}
 	if len(items) == 1 {
 		status.Ranking = []scheduler.Ranked{{ID: items[0].ID}}
 	} else if len(items) > 1 {
-		if status, err = s.runRerank(ctx, spec); err != nil {
+		if status, err = s.runRerank(ctx, spec, request.ReturnDocuments); err != nil {
 			return nil, err
 		}
 	}
-	return replyWith(request.response(status, copies), nil)
+	return replyWith(request.response(status, copies, count), nil)
 }
 
-func (r RerankRequest) response(status scheduler.Status, copies map[string][]int) RerankResponse {
+// response ranks so many documents, and needs the documents themselves only to return them.
+func (r RerankRequest) response(status scheduler.Status, copies map[string][]int, count int) RerankResponse {
 	used := status.Stats.Usage
 	response := RerankResponse{ID: status.ID, Results: []RerankResult{}, Meta: RerankMeta{Tokens: RerankTokens{used.InputTokens, used.OutputTokens}}}
 	for _, warning := range status.Warnings {
@@ -196,7 +200,7 @@ func (r RerankRequest) response(status scheduler.Status, copies map[string][]int
 	}
 	for _, ranked := range status.Ranking {
 		for _, index := range copies[ranked.ID] {
-			result := RerankResult{Index: index, RelevanceScore: 1 - float64(len(response.Results))/float64(len(r.Documents))}
+			result := RerankResult{Index: index, RelevanceScore: 1 - float64(len(response.Results))/float64(count)}
 			if ranked.Unsettled { // The judge would not compare it.
 				result.RelevanceScore = 0
 			}

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/http/api"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/internal/wire/streams"
@@ -115,6 +116,23 @@ func TestARerankWhoseCallerGoesIsPausedAndItsRetryCarriesOn(t *testing.T) {
 	if again := s.rerank(body); again.ID != paid.Job || asked.Load() != before {
 		t.Errorf("a repeat got the job %s, for %d more questions; want %s for none", again.ID, asked.Load()-before, paid.Job)
 	}
+}
+
+func TestARerankResumesAJobThatAnotherReplicaHasPaused(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	body, _ := numbers(2, 2, 1)
+	staying := s.announce("POST /v2/rerank", len(body)).gets(http.StatusContinue).sends(body)
+	job := s.lease("default", "")
+	testkit.Eventually(t, "the pause", func() bool {
+		record, err := s.Dispatcher.Store.Record(t.Context(), job.Job)
+		testkit.Must(t, err)
+		paused := jobstore.Condition{State: jobstore.Paused, Cause: jobstore.CauseInterrupted}
+		return s.Dispatcher.Store.Order(t.Context(), record, jobstore.Order{Condition: paused}) == nil
+	})
+	s.Await(job.Job, "the resume", func(status scheduler.Status) bool { return status.State == scheduler.Running })
+	s.answerRightly(job, "first")
+	staying.gets(http.StatusOK)
 }
 
 func TestARerankThatCannotFinishSaysWhy(t *testing.T) {

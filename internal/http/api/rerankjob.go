@@ -67,8 +67,9 @@ func (w *waiters) add(job string, change int) int {
 }
 
 // runRerank returns the status of a rerank's job once it is done. However else the
-// last wait for it ends, the job is paused, and keeps its answers for a retry.
-func (s *server) runRerank(ctx context.Context, spec scheduler.Spec) (status scheduler.Status, err error) {
+// last wait for it ends, the job is paused, and keeps its answers for a retry. Once the job is stored
+// it lets the items go, and the body's room too unless the caller still holds the body.
+func (s *server) runRerank(ctx context.Context, spec scheduler.Spec, holdsBody bool) (status scheduler.Status, err error) {
 	timeout, stored := cmp.Or(s.Rerank.Timeout, defaultRerankTimeout), ids.Owned(exchangeOf(ctx).owner(), spec.ID)
 	spec.Deadline = time.Now().Add(timeout + retryWindow)
 	waiting, cancel := context.WithTimeout(ctx, timeout)
@@ -79,11 +80,20 @@ func (s *server) runRerank(ctx context.Context, spec scheduler.Spec) (status sch
 			s.pauseAbandoned(ctx, stored)
 		}
 	}()
-	// A request on another replica pauses the job as it leaves, so this one may have to resume it.
-	for again := true; again; again = err == nil && status.Cause == scheduler.CauseInterrupted {
-		if status, err = s.attach(waiting, spec); err == nil && status.State == scheduler.Running {
+	status, err = s.attach(waiting, spec)
+	if spec.Items = nil; !holdsBody {
+		exchangeOf(ctx).hold.release()
+	}
+	for err == nil && (status.State == scheduler.Running || status.Cause == scheduler.CauseInterrupted) {
+		if status.State == scheduler.Running {
+			status = scheduler.Status{} // Its ranking has texts.
 			status, err = s.awaitRerank(waiting, spec.ID)
+		} else { // A request on another replica has paused the job as it left.
+			status, err = s.resumeRerank(waiting, spec, status.Budget)
 		}
+	}
+	if err == nil && status.State == scheduler.Done {
+		status, err = bareRanking(ctx, status)
 	}
 	switch {
 	case err != nil && ctx.Err() == nil && waiting.Err() != nil:
@@ -96,6 +106,18 @@ func (s *server) runRerank(ctx context.Context, spec scheduler.Spec) (status sch
 		return status, huma.Error409Conflict(fmt.Sprintf("the job %s was cancelled", spec.ID))
 	}
 	return status, huma.NewError(http.StatusBadGateway, fmt.Sprintf("the job %s has %s: %s", spec.ID, status.State, status.Reason))
+}
+
+// bareRanking returns a status with all the parts of its ranking, and of each entry only its id and whether it is settled.
+func bareRanking(ctx context.Context, status scheduler.Status) (last scheduler.Status, err error) {
+	var ranking []scheduler.Ranked
+	for last, err = range status.Parts(ctx) {
+		for _, ranked := range last.Ranking {
+			ranking = append(ranking, scheduler.Ranked{ID: ranked.ID, Unsettled: ranked.Unsettled})
+		}
+	}
+	last.Ranking = ranking
+	return last, err
 }
 
 func outOfBudget(id, reason string) error {
@@ -155,7 +177,7 @@ func (s *server) resumeRerank(ctx context.Context, spec scheduler.Spec, budget i
 	status, err := s.resume(ctx, id, options)
 	switch {
 	case errors.Is(err, scheduler.ErrConflict):
-		return s.jobs(ctx).Get(ctx, id) // The answers that were on their way have finished it.
+		return s.jobs(ctx).InParts().Get(ctx, id) // The answers that were on their way have finished it.
 	case errors.Is(err, scheduler.ErrInvalid):
 		return status, outOfBudget(id, fmt.Sprintf("its budget of %d questions is spent", spec.Budget))
 	}
@@ -166,7 +188,7 @@ func (s *server) resumeRerank(ctx context.Context, spec scheduler.Spec, budget i
 func (s *server) awaitRerank(ctx context.Context, id string) (last scheduler.Status, err error) {
 	watching, stop := s.untilStopping(ctx)
 	defer stop()
-	for last, err = range s.jobs(ctx).Watch(watching, id) {
+	for last, err = range s.jobs(ctx).InParts().Watch(watching, id) {
 		for _, warning := range last.Warnings {
 			if warning.Code == scheduler.WarningNoJudge {
 				return last, huma.Error503ServiceUnavailable(warning.Message)

@@ -53,6 +53,7 @@ func add[P, R any](s *server, r route, handle func(context.Context, *P) (*R, err
 		}
 		response, err := handle(ctx, parameters)
 		if err != nil {
+			exchangeOf(ctx).hold.release()
 			return nil, s.problem(ctx, err)
 		}
 		return response, nil
@@ -80,6 +81,7 @@ func addWithBody[P, B, R any](s *server, r route, handle func(context.Context, *
 		if err != nil {
 			return nil, err
 		}
+		exchangeOf(ctx).hold.release() // These handlers keep little of a body, and that of a lease waits.
 		return handle(ctx, parameters, body)
 	})
 	operation.RequestBody = s.requestBody(reflect.TypeFor[B]())
