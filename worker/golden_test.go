@@ -128,6 +128,10 @@ func TestANewerJobIsRefusedAndLeftUntouched(t *testing.T) {
 			log := keys[goldenKey+"log"].List
 			log[len(log)-1] = "3 of another shape"
 		},
+		"question's id": func(keys testkit.Keys) {
+			log := keys[goldenKey+"log"].List
+			log[len(log)-1] = `1 5 {"asked":["3-7-12-x7"]}`
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			system, before, log := openGolden(t, func(keys testkit.Keys) {

@@ -2,6 +2,7 @@ package jobstore
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -126,7 +127,11 @@ func ParseEvent(entry string, items int) (Event, error) {
 		return event, ErrNewerFormat
 	}
 	at, body, _ := strings.Cut(rest, " ")
-	if number(version) < FirstFormat || json.Unmarshal([]byte(body), &event) != nil || !event.valid(items) {
+	err := json.Unmarshal([]byte(body), &event)
+	if errors.Is(err, ids.ErrLongerKey) {
+		return event, ErrNewerFormat
+	}
+	if number(version) < FirstFormat || err != nil || !event.valid(items) {
 		return event, fmt.Errorf("%w: the log has the entry %.60q", ErrDamaged, entry)
 	}
 	event.Time = instant(at)

@@ -12,7 +12,9 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/ranq/ranq/internal/core/dispatch"
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/files/display"
+	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/oracle"
 )
 
@@ -218,6 +220,28 @@ func (s *server) present(ctx context.Context, lease dispatch.Lease, asCards bool
 }
 
 func (s *server) answer(ctx context.Context, _ *struct{}, body answerBody) (*reply[Receipt], error) {
+	receipt, err := s.logAnswer(ctx, body)
+	// A judge would drop its paid answer after a 404 or a 409.
+	if errors.Is(err, jobstore.ErrNewerFormat) || (errors.Is(err, dispatch.ErrUnknown) && s.isNewerID(ctx, body.ID)) {
+		return nil, unavailable(ctx, "a newer release of ranq asked this question; send the answer again until one takes it")
+	}
+	return receipt, err
+}
+
+// isNewerID reports whether an id has a shape that this release does not know, and a job that may exist.
+func (s *server) isNewerID(ctx context.Context, text string) bool {
+	id, err := ids.ParseQuestion(text)
+	if !errors.Is(err, ids.ErrLongerKey) {
+		return false
+	}
+	record, err := s.store.Record(ctx, id.Job)
+	if err != nil {
+		return !errors.Is(err, jobstore.ErrNotFound)
+	}
+	return record.Mark == id.Mark
+}
+
+func (s *server) logAnswer(ctx context.Context, body answerBody) (*reply[Receipt], error) {
 	if body.Version > 2 {
 		return nil, huma.Error400BadRequest(fmt.Sprintf("the answer has version %d; this server reads versions 1 and 2", body.Version))
 	}

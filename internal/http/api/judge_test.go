@@ -230,3 +230,15 @@ func TestCardsHaveNoIdsAndAreOrderedByPlace(t *testing.T) {
 	}
 	s.Finish(id, 3)
 }
+
+func TestAnAnswerForANewerReleaseIsToBeSentAgain(t *testing.T) {
+	t.Parallel()
+	s, job := oneQuestion(t)
+	id := s.lease("default", first).ID
+	answer := func(id string) string { return `{"id":"` + id + `","winner":"a"}` }
+	s.expect("POST /v1/answers", answer(id+"-x7"), http.StatusServiceUnavailable, "newer release")
+	s.expect("POST /v1/answers", answer("other"+id+"-x7"), http.StatusNotFound, "")
+	s.expect("POST /v1/answers", answer(id+"x"), http.StatusNotFound, "")
+	testkit.Must(t, s.Redis.HSet(t.Context(), "ranq:job:{"+job+"}:record", "v", 3).Err())
+	s.expect("POST /v1/answers", answer(id), http.StatusServiceUnavailable, "newer release")
+}

@@ -20,6 +20,9 @@ import (
 
 const (
 	maxRerankBytes = 32 << 20
+	// A document of three bytes takes hundreds once it is decoded, and each of the fields is looked for in each.
+	maxDocuments  = 100_000
+	maxRankFields = 100
 	// tokenBytes is about the size of a token, for max_tokens_per_doc.
 	tokenBytes = 4
 )
@@ -112,11 +115,35 @@ func (s *server) addRerankRoutes() {
 }
 
 func decodeRerank(reader io.Reader) (request RerankRequest, err error) {
+	var body json.RawMessage
 	decoder := json.NewDecoder(reader)
-	if err := decoder.Decode(&request); err != nil {
+	if err := decoder.Decode(&body); err != nil {
+		return request, specjson.Explain("the body", err)
+	}
+	var counted struct {
+		Documents  listLength `json:"documents"`
+		RankFields listLength `json:"rank_fields"`
+	}
+	_ = json.Unmarshal(body, &counted) // The second reading names any fault.
+	if counted.Documents > maxDocuments || counted.RankFields > maxRankFields {
+		return request, fmt.Errorf("%w: a rerank may have %d documents and %d rank_fields, and this has %d and %d",
+			scheduler.ErrTooLarge, maxDocuments, maxRankFields, counted.Documents, counted.RankFields)
+	}
+	if err := json.Unmarshal(body, &request); err != nil {
 		return request, specjson.Explain("the body", err)
 	}
 	return request, specjson.End(decoder, "the body")
+}
+
+// listLength is the length of a JSON list, whose entries take no memory. A key that comes twice counts twice.
+type listLength int
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (l *listLength) UnmarshalJSON(data []byte) error {
+	var entries []struct{}
+	_ = json.Unmarshal(data, &entries) // An entry that is no object has its place all the same.
+	*l += listLength(len(entries))
+	return nil
 }
 
 func (r RerankRequest) check() error {

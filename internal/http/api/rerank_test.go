@@ -78,6 +78,8 @@ func TestRerankTakesEveryShapeOfRequest(t *testing.T) {
 	} {
 		s.expect("POST /v1/rerank", body, http.StatusBadRequest, words)
 	}
+	s.expect("POST /v1/rerank", `{"query":"q","documents":[`+strings.Repeat(`"",`, 100_000)+`{}]}`, http.StatusRequestEntityTooLarge, "has 100001 and 0")
+	s.expect("POST /v1/rerank", `{"query":"q","rank_fields":[`+strings.Repeat(`"",`, 100)+`""]}`, http.StatusRequestEntityTooLarge, "has 0 and 101")
 }
 
 func TestRerankAsksListsOfAJudgeThatTakesThem(t *testing.T) {

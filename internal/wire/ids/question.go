@@ -3,7 +3,9 @@
 package ids
 
 import (
+	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -65,7 +67,17 @@ func ParseKey(text string) (Key, error) {
 	return key, nil
 }
 
-func notKey(text string) error { return fmt.Errorf("%.40q does not name a question", text) }
+// ErrLongerKey reports a key that starts as ours do and then goes on, as a newer release's may.
+var ErrLongerKey = errors.New("it has a part that this release does not know")
+
+var longerKey = regexp.MustCompile(`^\d+-\d+-\d+(-\d+-.|-\D)`)
+
+func notKey(text string) error {
+	if longerKey.MatchString(text) {
+		return fmt.Errorf("%.40q does not name a question: %w", text, ErrLongerKey)
+	}
+	return fmt.Errorf("%.40q does not name a question", text)
+}
 
 // Submission is one life of a job's id.
 type Submission struct {
@@ -85,13 +97,13 @@ type Question struct {
 
 func (id Question) String() string { return id.Job + "." + id.Mark + "." + id.Key.String() }
 
-// ParseQuestion reads a question's id.
+// ParseQuestion reads a question's id. Beside ErrLongerKey it returns the submission.
 func ParseQuestion(text string) (Question, error) {
 	job, rest, _ := strings.Cut(text, ".")
 	mark, rest, _ := strings.Cut(rest, ".")
 	key, err := ParseKey(rest)
-	if err != nil || CheckName("job", job) != nil || CheckName("mark", mark) != nil {
+	if (err != nil && !errors.Is(err, ErrLongerKey)) || CheckName("job", job) != nil || CheckName("mark", mark) != nil {
 		return Question{}, fmt.Errorf("%.200q is not the id of a question", text)
 	}
-	return Question{Submission{job, mark}, key}, nil
+	return Question{Submission{job, mark}, key}, err
 }
