@@ -13,6 +13,10 @@ import (
 // this, a person working alone would be given back what they had just skipped.
 const maxSkipped = 8
 
+// MaxOpen bounds every job's window, since one script saves its questions and
+// one reads them all. A job that was stored with more asks nothing until it has fewer.
+const MaxOpen = 50_000
+
 // MaxQuestionBytes bounds a question's criterion and items together, as JSON, so
 // that it fits a NATS message of the default size.
 const MaxQuestionBytes = 1<<20 - 2<<10
@@ -29,10 +33,12 @@ func (j *Job) Waiting() bool { return len(j.open) > 0 }
 // Propose returns the questions to ask now, and their round. They fit the
 // window and the limits. It commits to nothing.
 func (j *Job) Propose(limits jobstore.Limits) (questions []jobstore.Question, round int) {
-	room, left := maxWindow, math.MaxInt32-j.tally.Questions // A serial number has 31 bits.
+	window := MaxOpen
 	if j.settings.Parallel > 0 {
-		room = min(j.settings.Parallel, maxWindow) - len(j.open) + min(j.skipped, maxSkipped)
+		window = min(j.settings.Parallel, MaxOpen)
 	}
+	room := window - len(j.open) + min(j.skipped, maxSkipped)
+	left := math.MaxInt32 - j.tally.Questions // A serial number has 31 bits.
 	for _, c := range j.caps(limits) {
 		room = min(room, j.affordable(c))
 	}
