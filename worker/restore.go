@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ranq/ranq/internal/core/dispatch"
+	"github.com/ranq/ranq/internal/core/jobstate"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -76,6 +77,20 @@ func (t *tour) restoreQuestions(ctx context.Context, before jobstore.Inspection)
 		return nil
 	}
 	return t.republish(ctx, after, lost, len(queued), known)
+}
+
+// restoreMany is restoreQuestions for a job with too many tickets to have been read along with others.
+func (t *tour) restoreMany(ctx context.Context, seen jobstore.Inspection) error {
+	weight := int64(min(seen.Open, jobstate.MaxOpen))
+	if err := t.tickets.Acquire(ctx, weight); err != nil {
+		return err
+	}
+	defer t.tickets.Release(weight)
+	whole, err := t.store.Inspect(ctx, seen.Job)
+	if err != nil || whole.Mark != seen.Mark {
+		return err
+	}
+	return t.restoreQuestions(ctx, whole)
 }
 
 // queued returns the kind of each of a job's questions that are on NATS.

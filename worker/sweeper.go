@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
+	"github.com/ranq/ranq/internal/core/jobstate"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
 	"github.com/ranq/ranq/internal/wire/streams"
@@ -54,6 +56,7 @@ func (w *worker) sweep(ctx context.Context) {
 func (w *worker) visitAll(ctx context.Context, visits []jobstore.Visit) bool {
 	var losses atomic.Bool
 	delay, stranded, indexed := sync.OnceValues(w.store.Tasks().Delay), &salvage{worker: w}, &sync.Map{}
+	tickets := semaphore.NewWeighted(jobstate.MaxOpen)
 	visited := make([]jobstore.Visited, len(visits))
 	var group errgroup.Group
 	group.SetLimit(sweepJobs)
@@ -63,7 +66,7 @@ func (w *worker) visitAll(ctx context.Context, visits []jobstore.Visit) bool {
 			group.Go(func() error {
 				visiting, cancel := context.WithTimeout(ctx, visitTimeout)
 				defer cancel()
-				tour := &tour{worker: w, queueDelay: delay, salvage: stranded, indexed: indexed, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
+				tour := &tour{worker: w, queueDelay: delay, salvage: stranded, indexed: indexed, tickets: tickets, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
 				if err := tour.visit(visiting, visit, sighting); err != nil {
 					w.complain(ctx, metrics.OperationSweep, visit.Job, err)
 					tour.returnAfter(retryAfter(err))
@@ -96,6 +99,8 @@ type tour struct {
 	salvage    *salvage
 	// indexed holds the oracles that a job has kept in the index, in this round of visits.
 	indexed *sync.Map
+	// tickets bounds those that this round holds at once of jobs with many.
+	tickets *semaphore.Weighted
 	// alarm and routine are the delays until the next visits.
 	alarm, routine time.Duration
 	foundLoss      bool
@@ -128,6 +133,9 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 	}
 	if seen.Version == 0 {
 		return nil // It has asked nothing yet.
+	}
+	if len(seen.Tickets) < seen.Open {
+		return t.restoreMany(ctx, seen)
 	}
 	return t.restoreQuestions(ctx, seen)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -66,16 +67,31 @@ func parseTicket(text string) Ticket {
 // Inspection is a job and its open questions at one moment.
 type Inspection struct {
 	Record
-	Now     time.Time
+	Now time.Time
+	// Open counts the open questions, of which Tickets has those that were read.
+	Open    int
 	Tickets map[ids.Key]Ticket
 	stored  map[ids.Key]string
 }
 
-// ARGV: mark, a question's key or empty for all. Returns the record, then keys and tickets.
-var inspectScript = jobScript(luaReply + `
-if ARGV[2] == '' then
+const (
+	// fewTickets is the most that are read of a job which is inspected along with others.
+	fewTickets = 1000
+	allTickets = "*"
+)
+
+// luaInspection starts the reply that parseInspection reads.
+var luaInspection = luaReply + `
+local count = redis.call('HLEN', open)
+reply[#reply + 1] = tostring(count)
+`
+
+// ARGV: mark, then a question's key, or allTickets, or empty for all if they are few and otherwise none.
+// Returns luaInspection, then keys and tickets.
+var inspectScript = jobScript(luaInspection + `
+if ARGV[2] == '` + allTickets + `' or (ARGV[2] == '' and count <= ` + strconv.Itoa(fewTickets) + `) then
   for _, value in ipairs(redis.call('HGETALL', open)) do reply[#reply + 1] = value end
-else
+elseif ARGV[2] ~= '' then
   local ticket = redis.call('HGET', open, ARGV[2])
   if ticket then
     reply[#reply + 1] = ARGV[2]
@@ -87,11 +103,11 @@ return reply
 
 // Inspect reads a job and all its open questions.
 func (s *Store) Inspect(ctx context.Context, job string) (Inspection, error) {
-	return s.inspect(ctx, ids.Submission{Job: job}, "")
+	return s.inspect(ctx, ids.Submission{Job: job}, allTickets)
 }
 
 // ARGV: mark, a count. Returns what inspectScript does.
-var sampleScript = jobScript(luaReply + `
+var sampleScript = jobScript(luaInspection + `
 local chosen = redis.call('HRANDFIELD', open, ARGV[2])
 if #chosen == 0 then return reply end
 for i, ticket in ipairs(redis.call('HMGET', open, unpack(chosen))) do
@@ -131,7 +147,8 @@ func (s *Store) inspect(ctx context.Context, submission ids.Submission, key stri
 func parseInspection(job string, reply []string) (Inspection, error) {
 	inspection := Inspection{Tickets: map[ids.Key]Ticket{}, stored: map[ids.Key]string{}}
 	inspection.Record, inspection.Now, reply = parseReply(job, reply)
-	for i := 0; i < len(reply); i += 2 {
+	inspection.Open = number(reply[0])
+	for i := 1; i < len(reply); i += 2 {
 		key, err := ids.ParseKey(reply[i])
 		if err != nil {
 			return Inspection{}, fmt.Errorf("%w: the open questions: %w", ErrDamaged, err)
