@@ -1,7 +1,10 @@
 package worker
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -40,11 +43,16 @@ func (w *worker) findExpired(ctx context.Context) {
 
 // expire deletes a finished or paused job whose time is up, or else has the sweeper return then.
 func (t *tour) expire(ctx context.Context, seen jobstore.Inspection) (expired bool, err error) {
-	since, retention := seen.Ended, t.options.Retention
+	// Updated is never before Ended, so it can stand in for one that is damaged.
+	since, retention := cmp.Or(seen.Ended, seen.Updated), t.options.Retention
 	if seen.State == jobstore.Paused {
 		since, retention = seen.Updated, t.options.PausedRetention
 	}
 	if seen.State == jobstore.Running || retention <= 0 {
+		return false, nil
+	}
+	if since.IsZero() || !slices.Contains(jobstore.States[:], seen.State) {
+		t.complain(ctx, metrics.OperationSweep, seen.Job, fmt.Errorf("%w: its state or its times, so it does not expire", jobstore.ErrDamaged))
 		return false, nil
 	}
 	if left := since.Add(retention).Sub(seen.Now); left > 0 {

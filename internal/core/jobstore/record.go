@@ -65,9 +65,10 @@ type Record struct {
 	Condition
 	Oracle string
 	Limits
-	Created, Updated, Deadline time.Time
-	// Ended is when the job last left the running and paused states.
-	Ended time.Time
+	Created, Deadline time.Time
+	// Updated is the last change, and Ended when the job last left the running and paused states.
+	// Each is zero if it cannot be read.
+	Updated, Ended time.Time
 	// Version counts advances, and Control the changes that users and judges'
 	// errors made. An advance commits only if neither has moved.
 	Version, Control int
@@ -87,7 +88,7 @@ type Record struct {
 	// state that it is to be told of, and StopsQueued is the last that has its task.
 	Webhook            string
 	Stops, StopsQueued int
-	// Damage names a field that cannot be read, if any.
+	// Damage names a limit or deadline that cannot be read, if any.
 	Damage string
 }
 
@@ -124,7 +125,9 @@ func parseReply(job string, reply []string) (record Record, now time.Time, rest 
 func parseRecord(job string, values []string) Record {
 	created, _ := strconv.ParseInt(values[6], 10, 64)
 	limits, damage := parseLimits(values[5], values[18], values[19])
-	limits.Carried = max(number(values[26]), 0)
+	carried, carriedDamage := parseAmount("carried", cmp.Or(values[26], "0"))
+	deadline, deadlineDamage := parseDeadline(values[8])
+	limits.Carried, damage = int(carried), cmp.Or(damage, carriedDamage, deadlineDamage)
 	return Record{
 		Limits: limits, Damage: damage, Unserved: values[20],
 		Owner: values[21], OwnID: values[22], Webhook: values[23], Stops: number(values[24]), StopsQueued: number(values[25]),
@@ -132,7 +135,7 @@ func parseRecord(job string, values []string) Record {
 		Condition:  Condition{values[1], values[2], values[3]},
 		Oracle:     values[4],
 		Created:    time.UnixMicro(created).UTC(),
-		Updated:    instant(values[7]), Deadline: instant(values[8]), Ended: instant(values[9]),
+		Updated:    stamp(values[7]), Deadline: deadline, Ended: stamp(values[9]),
 		Version: number(values[10]), Control: number(values[11]),
 		Wakes: number(values[12]), Seen: number(values[13]), Woken: instant(values[14]),
 		Settled: number(values[15]), SnapshotAt: number(values[16]), SnapshotSize: number(values[17]),
@@ -148,10 +151,35 @@ func parseLimits(budget, cost, tokens string) (limits Limits, damage string) {
 	if limits.MaxCost, err = strconv.ParseFloat(cmp.Or(cost, "0"), 64); err != nil || !(limits.MaxCost >= 0 && limits.MaxCost <= MaxUsage) {
 		return Limits{}, "max_cost"
 	}
-	if limits.MaxTokens, err = strconv.ParseInt(cmp.Or(tokens, "0"), 10, 64); err != nil || limits.MaxTokens < 0 {
-		return Limits{}, "max_tokens"
+	if limits.MaxTokens, damage = parseAmount("max_tokens", cmp.Or(tokens, "0")); damage != "" {
+		return Limits{}, damage
 	}
 	return limits, ""
+}
+
+// parseAmount reads a field that is 0 or more, or else names it as damaged.
+func parseAmount(field, text string) (amount int64, damage string) {
+	amount, err := strconv.ParseInt(text, 10, 64)
+	if err != nil || amount < 0 {
+		return 0, field
+	}
+	return amount, ""
+}
+
+func parseDeadline(text string) (deadline time.Time, damage string) {
+	if _, damage = parseAmount("deadline", text); damage != "" {
+		return time.Time{}, damage
+	}
+	return instant(text), ""
+}
+
+// stamp reads a time that Redis's clock gave. One that has lost or gained a digit is no time.
+func stamp(text string) time.Time {
+	const digits = 13 // from 2001 to 2286
+	if len(text) != digits || text[0] < '1' {
+		return time.Time{}
+	}
+	return instant(text)
 }
 
 // Record reads a job's record. It is the cheapest way to see a change.
