@@ -44,3 +44,15 @@ func TestDamageDoesNotMakeAJobExpire(t *testing.T) {
 		}
 	}
 }
+
+func TestADamagedDeadlineStopsAJobThatHasNoNews(t *testing.T) {
+	t.Parallel()
+	system, ctx := testkit.NewSystem(t), t.Context()
+	system.Worker(worker.Options{})
+	id := system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)})
+	awaitQueued(t, system, 1)
+	testkit.Must(t, system.Redis.HSet(ctx, jobKey(id, "record"), "deadline", "17x").Err())
+	testkit.Must(t, system.Dispatcher.Store.Alarm(ctx, id, 0))
+	system.Await(id, "its failure", func(status scheduler.Status) bool { return status.Cause == scheduler.CauseDamage })
+	awaitQueued(t, system, 0)
+}

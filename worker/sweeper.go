@@ -122,7 +122,7 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 	if expired, err := t.expire(ctx, seen); expired {
 		return err
 	}
-	if seen.Finished() || seen.Overdue(seen.Now) {
+	if seen.Finished() || seen.Doomed(seen.Now) {
 		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, visit, seen))
 	}
 	if err := t.restoreRecords(ctx, visit, seen); err != nil {
@@ -157,8 +157,8 @@ func (t *tour) restoreRecords(ctx context.Context, visit jobstore.Visit, seen jo
 
 // restoreTask queues an advance for a job whose news has waited too long.
 func (t *tour) restoreTask(ctx context.Context, seen jobstore.Inspection) error {
-	overdue := seen.Overdue(seen.Now)
-	if !seen.Behind() && !overdue {
+	doomed := seen.Doomed(seen.Now)
+	if !seen.Behind() && !doomed {
 		return nil
 	}
 	if waited := seen.Now.Sub(seen.Woken); !seen.Woken.IsZero() && waited >= jobstore.WakeLife {
@@ -173,7 +173,7 @@ func (t *tour) restoreTask(ctx context.Context, seen jobstore.Inspection) error 
 		}
 	}
 	t.returnAfter(jobstore.WakeLife)
-	return t.store.Rewake(ctx, seen.Submission, overdue && !seen.Behind())
+	return t.store.Rewake(ctx, seen.Submission, doomed && !seen.Behind())
 }
 
 // clearDeleted removes a deleted job's messages.

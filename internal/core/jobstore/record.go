@@ -100,6 +100,12 @@ func (r Record) Overdue(now time.Time) bool {
 	return !r.Finished() && !r.Deadline.IsZero() && !now.Before(r.Deadline)
 }
 
+// Doomed reports a job that its next advance will fail. A full Redis holds that
+// advance back, so the job's spending must stop without it.
+func (r Record) Doomed(now time.Time) bool {
+	return r.Overdue(now) || (r.State == Running && r.Damage != "")
+}
+
 var recordFields = []string{
 	"mark", "state", "cause", "reason", "oracle", "budget", "created", "updated", "deadline", "ended",
 	"version", "control", "wakes", "seen", "woken", "settled", "snapshot_at", "snapshot_size",

@@ -10,17 +10,22 @@ import (
 	"github.com/ranq/ranq/internal/wire/ids"
 )
 
-// ARGV: mark, milliseconds. Returns the job's state.
+// ARGV: mark, milliseconds. Returns the time and the record.
 var promiseScript = jobScript(luaEvenIfFull("HDEL") + `
 redis.call('HSET', record, 'sending_until', now + ARGV[2])
-return {'ok', redis.call('HGET', record, 'state') or ''}
+` + luaReply + `
+return reply
 `)
 
 // PromiseSending records, for a while, that a worker has questions of the job which it will publish
-// as NATS has room. Meanwhile no sweeper takes them for lost. It reports whether the job is running.
+// as NATS has room. Meanwhile no sweeper takes them for lost. It reports whether the job is running, and not Doomed.
 func (s *Store) PromiseSending(ctx context.Context, job ids.Submission, while time.Duration) (running bool, err error) {
 	reply, err := s.run(ctx, promiseScript, job.Job, job.Mark, while.Milliseconds())
-	return err == nil && reply[0] == Running, err
+	if err != nil {
+		return false, err
+	}
+	record, now, _ := parseReply(job.Job, reply)
+	return record.State == Running && !record.Doomed(now), nil
 }
 
 // SendingUntil returns when a job's last PromiseSending lapses, by Redis's clock, or the zero time.
@@ -51,13 +56,14 @@ func (s *Store) OpenQuestions(ctx context.Context, job string, keys []ids.Key) (
 	return open, nil
 }
 
-// Ended reports, in one round trip, which of some jobs have finished or are gone.
+// Ended reports, in one round trip, which of some jobs have finished, are past their deadline or are gone.
 func (s *Store) Ended(ctx context.Context, jobs []ids.Submission) ([]bool, error) {
 	pipe := s.redis.Pipeline()
 	commands := make([]*redis.SliceCmd, len(jobs))
 	for i, job := range jobs {
-		commands[i] = pipe.HMGet(ctx, s.key(job.Job, partRecord), "mark", "state")
+		commands[i] = pipe.HMGet(ctx, s.key(job.Job, partRecord), "mark", "state", "deadline")
 	}
+	now := pipe.Time(ctx)
 	if _, err := pipe.Exec(ctx); err != nil {
 		return nil, fmt.Errorf("redis: %w", err)
 	}
@@ -65,7 +71,10 @@ func (s *Store) Ended(ctx context.Context, jobs []ids.Submission) ([]bool, error
 	for i, command := range commands {
 		mark, _ := command.Val()[0].(string)
 		state, _ := command.Val()[1].(string)
-		ended[i] = mark != jobs[i].Mark || Condition{State: state}.Finished()
+		deadline, _ := command.Val()[2].(string)
+		record := Record{Condition: Condition{State: state}}
+		record.Deadline, record.Damage = parseDeadline(deadline)
+		ended[i] = mark != jobs[i].Mark || record.Finished() || record.Doomed(now.Val())
 	}
 	return ended, nil
 }
