@@ -123,7 +123,7 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 		return err
 	}
 	if seen.Finished() || seen.Doomed(seen.Now) {
-		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, visit, seen))
+		return errors.Join(t.withdraw(ctx, seen), t.restoreRecords(ctx, visit, seen))
 	}
 	if err := t.restoreRecords(ctx, visit, seen); err != nil {
 		return err
@@ -138,6 +138,17 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 		return t.restoreMany(ctx, seen)
 	}
 	return t.restoreQuestions(ctx, seen)
+}
+
+// withdraw removes a job's questions from NATS. One with none open may still have
+// some there, whose judges died between answering and acknowledging.
+func (t *tour) withdraw(ctx context.Context, seen jobstore.Inspection) error {
+	if seen.PairsOnly {
+		if queued, err := t.streams.Queued(ctx, streams.Pairs, seen.Oracle, seen.Submission); err == nil && len(queued) == 0 {
+			return nil
+		}
+	}
+	return t.streams.Withdraw(ctx, seen.Oracle, seen.Submission)
 }
 
 // restoreRecords makes good a job's event, its place in the index and its task.

@@ -1,6 +1,7 @@
 package worker_test
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/ranq/ranq/internal/core/jobstate"
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/internal/wire/ids"
 	"github.com/ranq/ranq/scheduler"
@@ -73,4 +75,26 @@ func awaitQueued(t *testing.T, system *testkit.System, count int) {
 		load, err := system.Dispatcher.Streams.Load(t.Context(), scheduler.DefaultOracle)
 		return err == nil && load.Questions == count
 	})
+}
+
+func TestAFinishedJobIsLookedForAmongListsOnlyIfItMayHaveAskedOne(t *testing.T) {
+	t.Parallel()
+	system, ctx := testkit.NewSystem(t), t.Context()
+	looks, err := system.NATS.SubscribeSync("$JS.API.STREAM.INFO.ranq_lists")
+	testkit.Must(t, err)
+	for id, size := range map[string]int{"in-pairs": 0, "in-lists": 3} {
+		system.Submit(scheduler.Spec{ID: id, Items: testkit.Items(5, 1), ListSize: size})
+		testkit.Must(t, system.Redis.HSet(ctx, jobKey(id, "record"), "state", jobstore.Done, "seen", 1).Err())
+		testkit.Must(t, system.Dispatcher.Store.Alarm(ctx, id, 0))
+	}
+	system.Worker(worker.Options{})
+	testkit.Eventually(t, "both visits", func() bool { count, _ := system.Dispatcher.Store.Count(ctx, jobstore.Done); return count == 2 })
+	testkit.Must(t, system.NATS.Flush())
+	var asked []byte
+	for look, err := looks.NextMsg(0); err == nil; look, err = looks.NextMsg(0) {
+		asked = append(asked, look.Data...)
+	}
+	if bytes.Contains(asked, []byte("in-pairs")) || !bytes.Contains(asked, []byte("in-lists")) {
+		t.Errorf("the stream of lists was asked for %s", asked)
+	}
 }

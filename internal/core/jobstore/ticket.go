@@ -68,6 +68,8 @@ func parseTicket(text string) Ticket {
 type Inspection struct {
 	Record
 	Now time.Time
+	// PairsOnly says that the job cannot have asked a list.
+	PairsOnly bool
 	// Open counts the open questions, of which Tickets has those that were read.
 	Open    int
 	Tickets map[ids.Key]Ticket
@@ -83,6 +85,7 @@ const (
 // luaInspection starts the reply that parseInspection reads.
 var luaInspection = luaReply + `
 local count = redis.call('HLEN', open)
+reply[#reply + 1] = head[1]
 reply[#reply + 1] = tostring(count)
 `
 
@@ -147,8 +150,8 @@ func (s *Store) inspect(ctx context.Context, submission ids.Submission, key stri
 func parseInspection(job string, reply []string) (Inspection, error) {
 	inspection := Inspection{Tickets: map[ids.Key]Ticket{}, stored: map[ids.Key]string{}}
 	inspection.Record, inspection.Now, reply = parseReply(job, reply)
-	inspection.Open = number(reply[0])
-	for i := 1; i < len(reply); i += 2 {
+	inspection.PairsOnly, inspection.Open = number(reply[0]) == FirstFormat, number(reply[1])
+	for i := 2; i < len(reply); i += 2 {
 		key, err := ids.ParseKey(reply[i])
 		if err != nil {
 			return Inspection{}, fmt.Errorf("%w: the open questions: %w", ErrDamaged, err)
