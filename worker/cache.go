@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// leastSize is what a small job counts for in the cache, in items.
+	// leastSize is what a small job's planner counts for in the cache, in items.
 	leastSize = 100
 	// A job is large if it takes more than one of so many parts of the cache.
 	largeParts = 10
@@ -112,7 +112,7 @@ func (c *cache) put(id string, job *hotJob) {
 	if job == nil {
 		return
 	}
-	job.size, job.used = max(job.Size(), leastSize), time.Now()
+	job.size, job.used = max(job.Size(), leastSize)+job.Bulk(), time.Now()
 	shelf := c.shelfOf(job)
 	c.elements[id] = shelf.PushFront(job)
 	shelf.items += job.size

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -49,5 +50,36 @@ func TestLargeJobsInUseStayInTheCache(t *testing.T) {
 	advance("small", 5)
 	if total := c.small.items + c.large.items; total > limit {
 		t.Errorf("idle jobs keep the cache at %d items, over its limit of %d", total, limit)
+	}
+}
+
+// newHotJob makes a job of any size quickly, as its planner has two items whatever it counts for.
+func newHotJob(t *testing.T, id string, settings jobstore.Settings) *hotJob {
+	t.Helper()
+	state, err := jobstate.New(jobstore.Settings{Items: 2, Algorithm: "balanced"}, jobstore.Known{}, 0, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	snapshot, err := state.Snapshot()
+	if err == nil {
+		state, err = jobstate.Restore(settings, snapshot)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &hotJob{Job: state, id: id}
+}
+
+func TestLongTextsCountInTheCache(t *testing.T) {
+	t.Parallel()
+	const fitting = 20
+	c := newCache(fitting*leastSize, 8)
+	for i := range fitting {
+		id := strconv.Itoa(i)
+		c.take(id)
+		c.put(id, newHotJob(t, id, jobstore.Settings{Items: 2, Criterion: strings.Repeat("x", 64<<10)}))
+	}
+	if len(c.elements) == fitting {
+		t.Error("as many jobs stay as if they had no criterion")
 	}
 }

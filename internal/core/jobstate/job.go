@@ -20,10 +20,21 @@ import (
 // again from the start of the log.
 var ErrRetraction = errors.New("an answer has been retracted")
 
+// What a job's parts take in memory, in bytes. itemBytes is the unit of Size and Bulk.
+const (
+	itemBytes   = 2048
+	openBytes   = 256
+	memberBytes = 16
+	// textBytes is what a text takes beside its characters.
+	textBytes = 32
+)
+
 // Job is a job's state after some of its log.
 type Job struct {
 	settings jobstore.Settings
-	planner  *algo.Planner
+	// settingsBytes is what the texts of settings take.
+	settingsBytes int
+	planner       *algo.Planner
 	// sizes is jobstore.Known's.
 	sizes []int
 	open  map[ids.Key]openQuestion
@@ -74,6 +85,8 @@ type tally struct {
 	Weighed int `json:"weighed,omitempty"`
 	// Forgiven counts the refused questions that a resume has taken back. They are not counted as asked.
 	Forgiven int `json:"forgiven,omitempty"`
+	// NameBytes is what the names of the judges take that came with the job.
+	NameBytes int `json:"name_bytes,omitempty"`
 	// Shown counts the items in the lists asked.
 	Shown    int         `json:"shown,omitempty"`
 	Meter    meter       `json:"meter,omitzero"`
@@ -93,7 +106,7 @@ func New(settings jobstore.Settings, known jobstore.Known, budget int, retracted
 	}
 	job := newJob(settings, planner, tally{
 		Budget: budget, Known: len(known.Known), Reused: len(known.Prior) + len(known.Lists), Checked: settings.Checked,
-		Weighed: len(problem.Prior) + len(problem.PriorLists), Trust: trust.NewTally(problem),
+		Weighed: len(problem.Prior) + len(problem.PriorLists), Trust: trust.NewTally(problem), NameBytes: nameBytes(known),
 	})
 	job.retracted, job.sizes = retracted, known.Sizes
 	for _, half := range halves {
@@ -104,7 +117,7 @@ func New(settings jobstore.Settings, known jobstore.Known, budget int, retracted
 
 func newJob(settings jobstore.Settings, planner *algo.Planner, tally tally) *Job {
 	return &Job{
-		settings: settings, planner: planner, tally: tally,
+		settings: settings, settingsBytes: settingsBytes(settings), planner: planner, tally: tally,
 		open: map[ids.Key]openQuestion{}, halves: newHalves(), mirrors: mirrors{}, suspects: map[int]bool{},
 	}
 }
@@ -133,7 +146,33 @@ func (j *Job) Weighs() bool { return j.planner.Algorithm() == algo.Robust }
 // asked counts the questions that have taken from the budget.
 func (j *Job) asked() int { return j.tally.Questions - j.tally.Forgiven }
 
-// Size is a measure of the job's memory, in items.
+// Size is a measure of the planner's memory, and of the work to build it, in items.
 func (j *Job) Size() int {
 	return j.settings.Items + (j.tally.Known+j.tally.Reused+j.tally.Answers)/16
+}
+
+// Bulk is the memory that the job holds beside its Size, in items: its texts and its open questions.
+func (j *Job) Bulk() int {
+	return (j.settingsBytes + j.tally.NameBytes + len(j.open)*(openBytes+memberBytes*j.settings.ListSize)) / itemBytes
+}
+
+func settingsBytes(settings jobstore.Settings) int {
+	size := len(settings.Criterion) + len(settings.Notice)
+	for _, column := range settings.Columns {
+		size += textBytes + len(column.Name)
+	}
+	for key, value := range settings.Metadata {
+		size += 2*textBytes + len(key) + len(value)
+	}
+	return size
+}
+
+func nameBytes(known jobstore.Known) (size int) {
+	for _, name := range known.Judges {
+		size += textBytes + len(name)
+	}
+	for _, list := range known.Lists {
+		size += len(list.Judge)
+	}
+	return size
 }
