@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstate"
@@ -82,4 +83,53 @@ func TestLongTextsCountInTheCache(t *testing.T) {
 	if len(c.elements) == fitting {
 		t.Error("as many jobs stay as if they had no criterion")
 	}
+}
+
+// turnOf advances a job of so many items, and reports whether it had to be loaded.
+func turnOf(t *testing.T, c *cache, id string, items int) (loaded bool) {
+	t.Helper()
+	loaded = c.take(id) == nil
+	c.put(id, newHotJob(t, id, jobstore.Settings{Items: items}))
+	return loaded
+}
+
+func TestLargeJobsAreBoundedTogether(t *testing.T) {
+	t.Parallel()
+	const limit = 500_000
+	c := newCache(limit, 8)
+	for i := range 8 {
+		turnOf(t, c, strconv.Itoa(i), 200_000)
+	}
+	if c.large.items != 400_000 {
+		t.Errorf("eight large jobs leave %d items; want the two jobs that fit", c.large.items)
+	}
+	for round := range 3 {
+		for id, items := range map[string]int{"over the limit": 2 * limit, "modest": spareItems, "small": 5} {
+			if turnOf(t, c, id, items) && round > 0 {
+				t.Errorf("%q was loaded again", id)
+			}
+		}
+	}
+}
+
+func TestLargeJobsThatDoNotFitTogetherTakeTurns(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		const items = 300_000
+		c := newCache(500_000, 8)
+		turnOf(t, c, "first", items)
+		turnOf(t, c, "second", items)
+		if c.take("first") != nil || c.large.Len() > 0 {
+			t.Fatalf("%d large jobs stay beside the one that is being loaded", c.large.Len())
+		}
+		taken := make(chan *hotJob, 1)
+		go func() { taken <- c.take("second") }()
+		synctest.Wait()
+		if len(taken) > 0 {
+			t.Error("both jobs are loaded at once")
+		}
+		turnOf(t, c, "small", 5)
+		c.put("first", nil)
+		<-taken
+	})
 }
