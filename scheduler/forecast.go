@@ -30,6 +30,7 @@ func (s Spec) Estimate() (algo.Forecast, error) {
 			forecast.Rounds *= 2
 		}
 	}
+	forecast.Rounds = max(forecast.Rounds, (forecast.Questions+jobstate.MaxOpen-1)/jobstate.MaxOpen)
 	return forecast, err
 }
 

@@ -62,7 +62,7 @@ type Spec struct {
 	Top int `json:"top,omitempty"`
 	// Algorithm is auto (the default), balanced, robust, heapsort, lookahead, insertion or adaptive.
 	Algorithm string `json:"algorithm,omitempty"`
-	// Parallel is the most questions open at once; -1 is no limit.
+	// Parallel is the most questions open at once; -1 is as many as any job may have, which is 50,000.
 	Parallel int `json:"parallel,omitempty"`
 	// ListSize is the most items in one question, from 2 (the default) to MaxListSize.
 	// Only auto, balanced and robust take more than 2.

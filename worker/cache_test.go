@@ -2,7 +2,9 @@ package worker
 
 import (
 	"strconv"
+	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/jobstate"
@@ -50,4 +52,84 @@ func TestLargeJobsInUseStayInTheCache(t *testing.T) {
 	if total := c.small.items + c.large.items; total > limit {
 		t.Errorf("idle jobs keep the cache at %d items, over its limit of %d", total, limit)
 	}
+}
+
+// newHotJob makes a job of any size quickly, as its planner has two items whatever it counts for.
+func newHotJob(t *testing.T, id string, settings jobstore.Settings) *hotJob {
+	t.Helper()
+	state, err := jobstate.New(jobstore.Settings{Items: 2, Algorithm: "balanced"}, jobstore.Known{}, 0, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	snapshot, err := state.Snapshot()
+	if err == nil {
+		state, err = jobstate.Restore(settings, snapshot)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &hotJob{Job: state, id: id}
+}
+
+func TestLongTextsCountInTheCache(t *testing.T) {
+	t.Parallel()
+	const fitting = 20
+	c := newCache(fitting*leastSize, 8)
+	for i := range fitting {
+		id := strconv.Itoa(i)
+		c.take(id)
+		c.put(id, newHotJob(t, id, jobstore.Settings{Items: 2, Criterion: strings.Repeat("x", 64<<10)}))
+	}
+	if len(c.elements) == fitting {
+		t.Error("as many jobs stay as if they had no criterion")
+	}
+}
+
+// turnOf advances a job of so many items, and reports whether it had to be loaded.
+func turnOf(t *testing.T, c *cache, id string, items int) (loaded bool) {
+	t.Helper()
+	loaded = c.take(id) == nil
+	c.put(id, newHotJob(t, id, jobstore.Settings{Items: items}))
+	return loaded
+}
+
+func TestLargeJobsAreBoundedTogether(t *testing.T) {
+	t.Parallel()
+	const limit = 500_000
+	c := newCache(limit, 8)
+	for i := range 8 {
+		turnOf(t, c, strconv.Itoa(i), 200_000)
+	}
+	if c.large.items != 400_000 {
+		t.Errorf("eight large jobs leave %d items; want the two jobs that fit", c.large.items)
+	}
+	for round := range 3 {
+		for id, items := range map[string]int{"over the limit": 2 * limit, "modest": spareItems, "small": 5} {
+			if turnOf(t, c, id, items) && round > 0 {
+				t.Errorf("%q was loaded again", id)
+			}
+		}
+	}
+}
+
+func TestLargeJobsThatDoNotFitTogetherTakeTurns(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		const items = 300_000
+		c := newCache(500_000, 8)
+		turnOf(t, c, "first", items)
+		turnOf(t, c, "second", items)
+		if c.take("first") != nil || c.large.Len() > 0 {
+			t.Fatalf("%d large jobs stay beside the one that is being loaded", c.large.Len())
+		}
+		taken := make(chan *hotJob, 1)
+		go func() { taken <- c.take("second") }()
+		synctest.Wait()
+		if len(taken) > 0 {
+			t.Error("both jobs are loaded at once")
+		}
+		turnOf(t, c, "small", 5)
+		c.put("first", nil)
+		<-taken
+	})
 }

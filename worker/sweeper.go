@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
+	"github.com/ranq/ranq/internal/core/jobstate"
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/core/metrics"
 	"github.com/ranq/ranq/internal/wire/streams"
@@ -54,6 +56,7 @@ func (w *worker) sweep(ctx context.Context) {
 func (w *worker) visitAll(ctx context.Context, visits []jobstore.Visit) bool {
 	var losses atomic.Bool
 	delay, stranded, indexed := sync.OnceValues(w.store.Tasks().Delay), &salvage{worker: w}, &sync.Map{}
+	tickets := semaphore.NewWeighted(jobstate.MaxOpen)
 	visited := make([]jobstore.Visited, len(visits))
 	var group errgroup.Group
 	group.SetLimit(sweepJobs)
@@ -63,7 +66,7 @@ func (w *worker) visitAll(ctx context.Context, visits []jobstore.Visit) bool {
 			group.Go(func() error {
 				visiting, cancel := context.WithTimeout(ctx, visitTimeout)
 				defer cancel()
-				tour := &tour{worker: w, queueDelay: delay, salvage: stranded, indexed: indexed, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
+				tour := &tour{worker: w, queueDelay: delay, salvage: stranded, indexed: indexed, tickets: tickets, alarm: jobstore.NoAlarm, routine: jobstore.PatrolPause}
 				if err := tour.visit(visiting, visit, sighting); err != nil {
 					w.complain(ctx, metrics.OperationSweep, visit.Job, err)
 					tour.returnAfter(retryAfter(err))
@@ -96,6 +99,8 @@ type tour struct {
 	salvage    *salvage
 	// indexed holds the oracles that a job has kept in the index, in this round of visits.
 	indexed *sync.Map
+	// tickets bounds those that this round holds at once of jobs with many.
+	tickets *semaphore.Weighted
 	// alarm and routine are the delays until the next visits.
 	alarm, routine time.Duration
 	foundLoss      bool
@@ -117,8 +122,8 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 	if expired, err := t.expire(ctx, seen); expired {
 		return err
 	}
-	if seen.Finished() || seen.Overdue(seen.Now) {
-		return errors.Join(t.streams.Withdraw(ctx, seen.Oracle, seen.Submission), t.restoreRecords(ctx, visit, seen))
+	if seen.Finished() || seen.Doomed(seen.Now) {
+		return errors.Join(t.withdraw(ctx, seen), t.restoreRecords(ctx, visit, seen))
 	}
 	if err := t.restoreRecords(ctx, visit, seen); err != nil {
 		return err
@@ -129,7 +134,19 @@ func (t *tour) visit(ctx context.Context, visit jobstore.Visit, sighting jobstor
 	if seen.Version == 0 {
 		return nil // It has asked nothing yet.
 	}
+	if len(seen.Tickets) < seen.Open {
+		return t.restoreMany(ctx, seen)
+	}
 	return t.restoreQuestions(ctx, seen)
+}
+
+// withdraw removes a job's questions from NATS. One with none open may still have
+// some there, whose judges died between answering and acknowledging.
+func (t *tour) withdraw(ctx context.Context, seen jobstore.Inspection) error {
+	if seen.PairsOnly {
+		return t.streams.WithdrawKind(ctx, streams.Pairs, seen.Oracle, seen.Submission)
+	}
+	return t.streams.Withdraw(ctx, seen.Oracle, seen.Submission)
 }
 
 // restoreRecords makes good a job's event, its place in the index and its task.
@@ -149,8 +166,8 @@ func (t *tour) restoreRecords(ctx context.Context, visit jobstore.Visit, seen jo
 
 // restoreTask queues an advance for a job whose news has waited too long.
 func (t *tour) restoreTask(ctx context.Context, seen jobstore.Inspection) error {
-	overdue := seen.Overdue(seen.Now)
-	if !seen.Behind() && !overdue {
+	doomed := seen.Doomed(seen.Now)
+	if !seen.Behind() && !doomed {
 		return nil
 	}
 	if waited := seen.Now.Sub(seen.Woken); !seen.Woken.IsZero() && waited >= jobstore.WakeLife {
@@ -165,7 +182,7 @@ func (t *tour) restoreTask(ctx context.Context, seen jobstore.Inspection) error 
 		}
 	}
 	t.returnAfter(jobstore.WakeLife)
-	return t.store.Rewake(ctx, seen.Submission, overdue && !seen.Behind())
+	return t.store.Rewake(ctx, seen.Submission, doomed && !seen.Behind())
 }
 
 // clearDeleted removes a deleted job's messages.

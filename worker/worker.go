@@ -33,7 +33,7 @@ type Options struct {
 	// Concurrency is the most jobs advanced at once from the task queue. The default is 8.
 	Concurrency int
 	// CacheItems bounds the planners kept in memory, by their jobs' items
-	// together. Up to Concurrency large jobs stay beyond it while in use. The default is 500,000.
+	// together. While in use, the largest job and 100,000 items of others stay beyond it. The default is 500,000.
 	CacheItems int
 	// MaxAttempts is how many judges' errors on one question give it up. The default is 6.
 	MaxAttempts int

@@ -24,7 +24,7 @@ func (f *jobFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.spec.Criterion, "by", "", "the criterion: what makes one item better than another")
 	flags.IntVar(&f.spec.Top, "top", 0, "rank only the best so many")
 	flags.StringVar(&f.spec.Algorithm, "algorithm", string(algo.Auto), algorithmNames())
-	flags.IntVar(&f.spec.Parallel, "parallel", 0, "most questions open at once; -1 is no limit (default 16, or 1 for human)")
+	flags.IntVar(&f.spec.Parallel, "parallel", 0, "most questions open at once; -1 is up to 50,000 (default 16, or 1 for human)")
 	flags.IntVar(&f.spec.Budget, "budget", 0, "most questions to ask")
 	flags.Float64Var(&f.spec.MaxCost, "max-cost", 0, "pause once the judge's reported cost reaches this")
 	flags.Int64Var(&f.spec.MaxTokens, "max-tokens", 0, "pause once the judge's reported tokens, in and out, reach this")

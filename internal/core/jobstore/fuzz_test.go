@@ -93,3 +93,20 @@ func FuzzRanking(f *testing.F) {
 		}
 	})
 }
+
+// FuzzCursor holds that a cursor is refused, or names a place that survives being written again.
+func FuzzCursor(f *testing.F) {
+	for _, seed := range []string{"1700000000000000.job", "007.a.b", "-1.a", "+inf.a", "5."} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, cursor string) {
+		created, job, err := parseCursor(cursor)
+		if errors.Is(err, ErrBadCursor) {
+			return
+		}
+		again, againJob, err := parseCursor(cursorOf(created, job))
+		if err != nil || created < 0 || job == "" || again != created || againJob != job {
+			t.Fatalf("%q names %d and %q, and then %d and %q, %v", cursor, created, job, again, againJob, err)
+		}
+	})
+}

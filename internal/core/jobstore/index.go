@@ -179,16 +179,28 @@ func (s *Store) CursorAfter(ctx context.Context, owner, state string, job Record
 	if errors.Is(err, redis.Nil) {
 		created, err = float64(job.Created.UnixMicro()), nil
 	}
-	return strconv.FormatInt(int64(created), 10) + "." + job.Job, redisError(err)
+	return cursorOf(int64(created), job.Job), redisError(err)
+}
+
+// cursorOf names a job's place in a list by the microsecond of its creation, and its id.
+func cursorOf(created int64, job string) string { return strconv.FormatInt(created, 10) + "." + job }
+
+func parseCursor(cursor string) (created int64, job string, err error) {
+	text, job, _ := strings.Cut(cursor, ".")
+	micros, err := strconv.ParseUint(text, 10, 63)
+	if err != nil || job == "" {
+		return 0, "", ErrBadCursor
+	}
+	return int64(micros), job, nil
 }
 
 func (s *Store) list(ctx context.Context, key, cursor string, limit int) (jobs []string, next string, err error) {
-	newest, lastJob, ties := "+inf", "", int64(0)
+	newest, lastCreated, lastJob, ties := "+inf", int64(-1), "", int64(0)
 	if cursor != "" {
-		newest, lastJob, _ = strings.Cut(cursor, ".")
-		if _, err := strconv.ParseUint(newest, 10, 63); err != nil || lastJob == "" {
-			return nil, "", ErrBadCursor
+		if lastCreated, lastJob, err = parseCursor(cursor); err != nil {
+			return nil, "", err
 		}
+		newest = strconv.FormatInt(lastCreated, 10)
 		if ties, err = s.redis.ZCount(ctx, key, newest, newest).Result(); err != nil {
 			return nil, "", fmt.Errorf("redis: %w", err)
 		}
@@ -200,14 +212,14 @@ func (s *Store) list(ctx context.Context, key, cursor string, limit int) (jobs [
 	}
 	for _, entry := range entries {
 		job, _ := entry.Member.(string)
-		created := strconv.FormatInt(int64(entry.Score), 10)
-		if created == newest && job >= lastJob {
+		created := int64(entry.Score)
+		if created == lastCreated && job >= lastJob {
 			continue
 		}
 		if len(jobs) == limit {
 			return jobs, next, nil
 		}
-		jobs, next = append(jobs, job), created+"."+job
+		jobs, next = append(jobs, job), cursorOf(created, job)
 	}
 	return jobs, "", nil
 }

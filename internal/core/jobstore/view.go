@@ -23,7 +23,7 @@ type Settings struct {
 	Checked bool `json:"checked,omitempty"`
 	// ListSize is the most items in a question; 0 is a pair.
 	ListSize int `json:"list_size,omitempty"`
-	// Parallel is the most open questions; -1 is no limit.
+	// Parallel is the most open questions; -1 is as many as any job may have.
 	Parallel   int    `json:"parallel"`
 	BothOrders bool   `json:"both_orders,omitempty"`
 	Seed       int64  `json:"seed,omitempty"`

@@ -77,7 +77,8 @@ type Sighting struct {
 	Err error
 }
 
-// InspectAll is Inspect for the jobs of some visits, in one round trip.
+// InspectAll is Inspect for the jobs of some visits, in one round trip. It leaves
+// out the tickets of a job that has more than fewTickets.
 func (s *Store) InspectAll(ctx context.Context, visits []Visit) []Sighting {
 	calls := make([]call, len(visits))
 	for i, visit := range visits {
