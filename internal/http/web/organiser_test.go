@@ -20,6 +20,7 @@ func TestTheOrganisersPagesInChromium(t *testing.T) {
 		"a team ranks a workbook":      aTeamRanksAWorkbook,
 		"ten photos are ranked":        tenPhotosAreRanked,
 		"an oracle ranks pasted lines": anOracleRanksPastedLines,
+		"a column stays hidden":        aColumnStaysHidden,
 		"more answers can be bought":   moreAnswersCanBeBought,
 		"markup stays text":            markupStaysText,
 		"the operator manages jobs":    theOperatorManagesJobs,
@@ -144,6 +145,23 @@ func anOracleRanksPastedLines(t *testing.T, s *site) {
 	page.start()
 	page.see("This order follows from the answers")
 	page.until(`[...document.querySelectorAll(".place")].map((place) => place.dataset.id).join() === "1,2"`)
+}
+
+func aColumnStaysHidden(t *testing.T, s *site) {
+	page := s.signIn(t, "/new", "400")
+	page.choose("ideas.csv", []byte("name,größe,author\nkite,1,secret-ann\nsled,2,secret-bob\n"))
+	page.see("has no id column")
+	page.press(`#columns [value=author]`, " ")
+	page.until(`!document.querySelector("#preview").innerText.includes("secret")`)
+	page.press("#how summary", "\r")
+	page.press("#id_column", "name\t")
+	page.until(`!document.querySelector("#notices").innerText.includes("has no id column")`)
+	if evaluate[bool](page, `document.querySelector("#preview").innerText.includes("secret")`) {
+		t.Error("naming the column of ids showed a hidden column")
+	}
+	page.press("#encoding", "windows-1252\t")
+	page.see("Choose again which ones judges see")
+	page.see("grÃ¶ÃŸe")
 }
 
 func markupStaysText(t *testing.T, s *site) {

@@ -18,6 +18,8 @@ import { byPeople, offerSettings, specOf } from "./settings.js";
 const TYPING_PAUSE = 400;
 /** The fields that say how to read a file, by their names in the API. */
 const READ_OPTIONS = ["id_column", "input_format", "encoding"];
+/** The fields that change which columns a file has. */
+const RESHAPING = ["no_header", "input_format"];
 
 let api = signedInApi();
 /** The latest reading. It is null if there is nothing to read, or it failed. @type {Promise<Reading | null>} */
@@ -36,8 +38,8 @@ function reread(pause = 0) {
   void estimate();
 }
 
-/** @param {number} turn */
-async function readFiles(turn) {
+/** @param {number} turn @returns {Promise<Reading | null>} */
+async function readFiles(turn, warning = "") {
   const files = currentFiles();
   setText(byId("reading"), files.length > 0 ? "Reading…" : "");
   let [result, fault] = [/** @type {Reading | null} */ (null), ""];
@@ -47,8 +49,12 @@ async function readFiles(turn) {
     fault = messageOf(error);
   }
   if (turn !== turns.read) return null;
+  if (columnsChosen && fault.includes(" for --show")) { // Another encoding can spell the names differently.
+    columnsChosen = false;
+    return readFiles(turn, "The columns' names have changed. Choose again which ones judges see.");
+  }
   setText(byId("reading"), "");
-  setText(byId("unreadable"), fault);
+  setText(byId("unreadable"), fault || warning);
   // After a bad choice of columns the boxes stay, so that it can be changed.
   if (result || !columnsChosen) showReading(result, files);
   offerSettings(result?.spec.items.length ?? Infinity);
@@ -96,7 +102,9 @@ async function estimate(pause = 0) {
 }
 
 async function start() {
+  const hadChosen = columnsChosen;
   const read = await reading;
+  if (hadChosen && !columnsChosen) throw new Error("the columns have changed");
   if (!read || read.spec.items.length < 2) throw new Error(byId("unreadable").textContent ? "the items could not be read" : "it needs at least two items");
   const { spec } = await plan(api, specOf(read.spec));
   jobId ||= Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -135,8 +143,8 @@ byId("columns").addEventListener("change", () => {
   reread();
 });
 byId("names").addEventListener("change", () => reread());
-byId("how").addEventListener("change", () => {
-  columnsChosen = false;
+byId("how").addEventListener("change", ({ target }) => {
+  if (RESHAPING.some((id) => byId(id) === target)) columnsChosen = false;
   reread();
 });
 byId("who").addEventListener("change", async () => {
