@@ -20,7 +20,7 @@ func theOperatorManagesJobs(t *testing.T, s *site) {
 		answer.Judge, answer.Reason, answer.Usage = "model", markup, oracle.Usage{InputTokens: 100, Cost: 0.25}
 		return answer, err
 	})
-	job := s.Submit(scheduler.Spec{ID: "numbers", Oracle: "model", Criterion: markup, Items: testkit.Items(5, 1), Budget: 2})
+	job := s.Submit(scheduler.Spec{ID: "numbers", Oracle: "model", Criterion: markup, Items: testkit.Items(5, 1), Budget: 2, MaxCost: 100, MaxTokens: 100_000})
 	page := openTab(s.browser, t, s.url, "401")
 	page.enter("token", "wrong")
 	page.see("the token is wrong")
@@ -34,6 +34,7 @@ func theOperatorManagesJobs(t *testing.T, s *site) {
 	page.checkNoMarkup()
 
 	page.press("[data-key=resume]", "\r")
+	page.checkZeroIsRefused("more", "max-cost", "max-tokens")
 	page.enter("more", "100")
 	s.Await(job, "the job's end", func(status scheduler.Status) bool { return status.State == scheduler.Done })
 	page.until(`[...document.querySelectorAll(".place")].map((place) => place.dataset.id).join() === "i0,i1,i2,i3,i4"`)

@@ -141,6 +141,7 @@ func anOracleRanksPastedLines(t *testing.T, s *site) {
 	page.press("#people", kb.ArrowRight)
 	page.press("#top", "2")
 	page.see("Tokens and cost are for a model")
+	page.checkZeroIsRefused("budget", "max-cost")
 	page.checkPage("new-oracle", "#nothing")
 	page.start()
 	page.see("This order follows from the answers")

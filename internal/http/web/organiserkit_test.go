@@ -112,3 +112,20 @@ func workbook(t *testing.T, rows [][]string) []byte {
 	testkit.Must(t, err)
 	return content.Bytes()
 }
+
+// checkZeroIsRefused tries 0 in some limits' fields, since the API would take it for no limit.
+func (p tab) checkZeroIsRefused(fields ...string) {
+	p.t.Helper()
+	for _, id := range fields {
+		p.until("document.getElementById(%q)?.checkVisibility()", id)
+		if evaluate[bool](p, `{
+			const field = document.getElementById(%q), was = field.value;
+			field.value = "0";
+			const taken = field.checkValidity();
+			field.value = was;
+			taken;
+		}`, id) {
+			p.t.Errorf("the field %s takes 0", id)
+		}
+	}
+}

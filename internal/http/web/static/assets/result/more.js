@@ -26,7 +26,7 @@ function askForMore({ api, refresh }, job, verb) {
   const { questions, reused, answers, remaining, usage } = job.stats;
   const outOfQuestions = job.state === "done" || (job.budget !== undefined && questions + reused + 1 >= job.budget);
   const more = input({ id: "more", type: "number", min: 2, step: 1, required: true, value: Math.max(job.state === "done" ? questions : remaining, 2) });
-  const maxCost = input({ id: "max-cost", type: "number", min: 0, step: "any", placeholder: "No limit", value: raised(job.max_cost, usage?.cost ?? 0) });
+  const maxCost = input({ id: "max-cost", type: "number", min: 0.000001, step: "any", placeholder: "No limit", value: raised(job.max_cost, usage?.cost ?? 0) });
   const maxTokens = input({ id: "max-tokens", type: "number", min: 1, step: 1, placeholder: "No limit", value: raised(job.max_tokens, tokens(usage)) });
   const price = usage?.cost && answers > 0 ? ` So far an answer has cost about ${cost(usage.cost / answers)}.` : "";
   const invitation = job.oracle === PEOPLE ? " Judges carry on at the link that they have." : "";
