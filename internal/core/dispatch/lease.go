@@ -155,11 +155,15 @@ func (d *Dispatcher) amendOpen(ctx context.Context, questionID string, decide fu
 	})
 }
 
-// held amends a question that the judge holds.
+// held amends a question that the judge holds. It first takes one that is back in the pool, as after the judge
+// was idle, unless the judge has skipped it: a skip that is sent twice must not count as two.
 func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
 	return d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
 		if !holder.holds(change.Ticket) {
-			return ErrNotHeld
+			if !holder.findsFree(seen, change.Ticket) || skipOf(holder.id(), change.Ticket) >= 0 {
+				return ErrNotHeld
+			}
+			holder.hold(&change.Ticket, seen.Now)
 		}
 		return decide(seen, change)
 	})
@@ -205,7 +209,10 @@ func (d *Dispatcher) mustYield(ctx context.Context, job jobstore.Record, holder 
 
 // GiveBack returns a leased question to the pool.
 func (d *Dispatcher) GiveBack(ctx context.Context, questionID string, holder Holder) error {
-	return d.held(ctx, questionID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+	return d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+		if !holder.holds(change.Ticket) {
+			return ErrNotHeld
+		}
 		release(&change.Ticket, seen.Now)
 		d.noteJudge(ctx, seen.Oracle, holder, requestMemory)
 		return nil

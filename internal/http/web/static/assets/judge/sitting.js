@@ -161,6 +161,7 @@ export class Sitting {
     } catch (error) {
       if (!gone(error)) this.#fail(error);
       else if (action === "undo") this.note = "That answer can no longer be undone.";
+      else if (action === "skip") this.note = "Skipped.";
     }
     this.busy = null;
     this.#changed();
