@@ -11,6 +11,7 @@ import (
 
 // Undo retracts a judge's own answer, and leases the same question to that judge
 // under a new id. It takes nothing from the budget, and reopens a job that is done.
+// A repeat gives the same lease, unless the judge has answered or skipped it, or another has taken it.
 func (d *Dispatcher) Undo(ctx context.Context, questionID string, holder Holder) (Lease, error) {
 	id, err := ids.ParseQuestion(questionID)
 	if err != nil {
@@ -41,7 +42,7 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 		return lease, err
 	}
 	at := slices.IndexFunc(replies, func(reply jobstore.Reply) bool { return reply.Question == id.Key && reply.Verdict() })
-	if at < 0 || replies[at].TakenBack || !holder.gave(replies[at].Event) {
+	if at < 0 || !holder.gave(replies[at].Event) {
 		return lease, ErrNoUndo
 	}
 
@@ -51,10 +52,25 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 	if err != nil {
 		return lease, err
 	}
+	if replies[at].TakenBack {
+		return d.leaseAgain(ctx, lease, holder)
+	}
 	event := jobstore.Asking([]jobstore.Question{again}, 0)
 	event.Retracted, event.Judge = []ids.Key{id.Key}, holder.name()
 	order := jobstore.Retraction(seen.Record, event)
 	order.Ticket = jobstore.Ticket{List: again.List}
 	lease.Expires = holder.hold(&order.Ticket, seen.Now)
 	return lease, d.Store.Order(ctx, seen.Record, order)
+}
+
+// leaseAgain renews the lease that an earlier undo made, whose reply may have been lost.
+func (d *Dispatcher) leaseAgain(ctx context.Context, lease Lease, holder Holder) (Lease, error) {
+	err := d.held(ctx, lease.Question.ID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+		lease.Expires = holder.hold(&change.Ticket, seen.Now)
+		return nil
+	})
+	if errors.Is(err, ErrClosed) || errors.Is(err, ErrNotHeld) {
+		return Lease{}, ErrNoUndo
+	}
+	return lease, err
 }
