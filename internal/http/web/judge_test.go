@@ -164,15 +164,28 @@ func twoPeopleFinishOneJob(t *testing.T, s *site) {
 
 func anAnswerOutlastsAnOutage(t *testing.T, s *site) {
 	job := s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
-	page := s.join(t, s.link(t, "people", time.Now()), "patient", "503", "403")
+	page := s.join(t, s.link(t, "people", time.Now()), "patient", "503", "403", "409")
 	s.refusing.Store(true)
-	page.click(page.next(shown{}).pick("#choose-a", "#choose-b"))
+	first := page.next(shown{})
+	page.click("#choose-a")
 	page.see("Your answer is kept")
 	page.do(chromedp.Reload())
 	page.see("patient")
+
+	// An undo waits for the answer that the last page left, and outlasts the loss of its own reply.
+	s.losingUndo.Store(true)
+	page.do(chromedp.KeyEvent("u"))
 	s.refusing.Store(false)
+	page.see("Undone")
+	second := page.next(first)
+
+	// It also waits for this page's own answer.
+	s.refusing.Store(true)
+	page.do(chromedp.KeyEvent("au"))
+	s.refusing.Store(false)
+	page.click(page.next(second).pick("#choose-a", "#choose-b"))
 	s.Finish(job, 2)
-	if answers := s.answers(t, job); len(answers) != 1 || answers[0].Judge != "patient" {
+	if answers := s.answers(t, job); len(answers) != 3 || answers[0].Judge != "patient" || !answers[0].Retracted || !answers[1].Retracted {
 		t.Errorf("the answers are %+v", answers)
 	}
 }
@@ -253,6 +266,10 @@ func aBlindJudgeUndoesTheLastAnswerAndSeesTheResult(t *testing.T, s *site) {
 	page.checkPage("judged", "#see-result, #undo")
 	page.press("#undo", "\r")
 	page.press(page.next(wrong).pick("#choose-a", "#choose-b"), "\r")
+	page.see("See the result")
+	s.refusingUndo.Store(true)
+	page.do(chromedp.KeyEvent("u"))
+	page.see("can no longer be undone")
 	page.until(`location.pathname === "/result" && /0 first[^]*1 second/.test(document.body?.innerText)`)
 	if sent := traffic.String(); strings.Contains(sent, "secret-") || !strings.Contains(sent, `"label":"0 first"`) {
 		t.Error("a hidden cell reached the judge's browser, or the traffic was not seen")

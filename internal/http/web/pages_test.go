@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -25,6 +26,8 @@ type site struct {
 	url     string
 	// refusing has every answer fail, as when Redis is down.
 	refusing atomic.Bool
+	// losingUndo has the next undo done and its reply lost, and refusingUndo has it refused.
+	losingUndo, refusingUndo atomic.Bool
 }
 
 func newSite(browser context.Context, t *testing.T) *site {
@@ -32,11 +35,17 @@ func newSite(browser context.Context, t *testing.T) *site {
 	s.Worker(worker.Options{})
 	handler := api.New(api.Options{Client: s.Client, Dispatcher: s.Dispatcher, Token: token, Pages: web.Pages(), Logger: testkit.Logger(t)})
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path == "/v1/answers" && s.refusing.Load() {
+		switch undo := strings.HasSuffix(r.URL.Path, "/undo"); {
+		case r.URL.Path == "/v1/answers" && s.refusing.Load():
 			w.WriteHeader(http.StatusServiceUnavailable)
-			return
+		case undo && s.losingUndo.Swap(false):
+			handler.ServeHTTP(httptest.NewRecorder(), r)
+			w.WriteHeader(http.StatusServiceUnavailable)
+		case undo && s.refusingUndo.Swap(false):
+			w.WriteHeader(http.StatusConflict)
+		default:
+			handler.ServeHTTP(w, r)
 		}
-		handler.ServeHTTP(w, r)
 	}))
 	t.Cleanup(server.Close)
 	s.url = server.URL

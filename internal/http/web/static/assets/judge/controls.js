@@ -17,7 +17,7 @@ export function listen(sitting) {
   /** @param {Action} action */
   function act(action) {
     const { question } = sitting;
-    if (action === "undo" && sitting.canUndo) sitting.undo();
+    if (action === "undo") sitting.undo();
     if (action === "undo" || !question || !seen()) return;
     if (action === "skip") sitting.skip(question);
     else if (action === "send" && confirmOrder()) sitting.answer(question, { places: places() });

@@ -43,6 +43,10 @@ export class Sitting {
   #changed;
   /** The ids of the questions that can be undone. @type {string[]} */
   #answered;
+  /** Resolves once the answers that an earlier page left unsent have been delivered. @type {Promise<unknown>} */
+  #caughtUp;
+  /** Whether an undo waits for the action that is on its way. */
+  #undoNext = false;
   /** @type {Set<string>} */
   #skipped = new Set();
   #takesSkipped = false;
@@ -62,7 +66,7 @@ export class Sitting {
       changed();
     };
     desk.ending().then((ending) => this.#hear(ending), () => {});
-    desk.catchUp().catch((error) => this.#fail(error));
+    this.#caughtUp = desk.catchUp().catch((error) => this.#fail(error));
   }
 
   get question() {
@@ -99,9 +103,9 @@ export class Sitting {
   answer(question, verdict) {
     return this.#act("winner" in verdict ? verdict.winner : "order", async () => {
       this.#drop(question);
-      const { logged } = await this.#desk.answer(question.id, verdict);
-      // Even an answer that was not logged now may have been, by an attempt whose reply was lost.
+      // Whatever the reply: the answer may be logged after a reload, or by an attempt whose reply is lost.
       this.#remember([...this.#answered, question.id]);
+      const { logged } = await this.#desk.answer(question.id, verdict);
       this.answeredAt = Date.now();
       this.note = logged ? recap(question, verdict) : "That one already had its answer.";
     });
@@ -117,12 +121,15 @@ export class Sitting {
     });
   }
 
+  /** During an answer or a skip, it follows that. During another undo it does nothing, so that impatience retracts no more. */
   undo() {
-    return this.#act("undo", async () => {
-      const id = this.#answered.at(-1) ?? "";
-      this.#remember(this.#answered.slice(0, -1));
-      this.result = "";
-      const question = await this.#desk.undo(id);
+    this.#undoNext = this.busy !== null && this.busy !== "undo";
+    const id = this.#answered.at(-1);
+    if (!id) return;
+    this.#act("undo", async () => {
+      await this.#caughtUp;
+      // The id stays until the reply, so that after a reload an undo cannot reach past it.
+      const question = await this.#desk.undo(id).finally(() => this.#remember(this.#answered.filter((other) => other !== id)));
       this.note = "Undone. Here it is again.";
       this.#take(question, "push");
     });
@@ -164,6 +171,7 @@ export class Sitting {
       else if (action === "skip") this.note = "Skipped.";
     }
     this.busy = null;
+    if (this.#undoNext) this.undo();
     this.#changed();
     this.#fetch();
   }
@@ -195,6 +203,7 @@ export class Sitting {
   /** @param {Question} question @param {"push" | "unshift"} where */
   #take(question, where) {
     if (this.away || this.ended) return this.#desk.giveBack(question.id);
+    this.hand = this.hand.filter(({ id }) => id !== question.id); // A repeated undo can bring one that is held.
     this.hand[where](question);
     Object.assign(this, { lull: null, result: "", progress: question.progress, takenAt: Date.now() });
     this.#sawJob = true;
