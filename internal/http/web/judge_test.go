@@ -282,6 +282,11 @@ func aBlindJudgeUndoesTheLastAnswerAndSeesTheResult(t *testing.T, s *site) {
 func aDeadLinkSaysSo(t *testing.T, s *site) {
 	s.join(t, s.link(t, "people", time.Now().Add(-2*time.Hour)), "late", "401").see("This link has expired")
 	openTab(s.browser, t, s.url+"/judge#link1.peo").see("This link does not work")
+
+	job := s.Submit(scheduler.Spec{Oracle: "people", Items: testkit.Items(2, 1)})
+	url := s.judgingLink(t, job)
+	testkit.Must(t, s.Client.Delete(t.Context(), job))
+	s.join(t, url, "late", "404").see("This job no longer exists")
 }
 
 func aBoothShowsTheResultOfEachGroup(t *testing.T, s *site) {

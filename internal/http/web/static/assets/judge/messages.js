@@ -19,5 +19,6 @@ export const messages = {
   stopped: { mark: "pause", title: "Judging has stopped", text: "The answers so far are saved. When the ranking is started again, reload this page." },
   expired: { mark: "alert", title: "This link has expired", text: "Your answers are saved. To carry on, ask for a new link." },
   invalid: { mark: "alert", title: "This link does not work", text: "It may have been cut short, or withdrawn. Open the whole link, or ask for a new one." },
+  deleted: { mark: "alert", title: "This job no longer exists", text: "It has been deleted, or has expired. You can close this page." },
   broken: { mark: "alert", title: "Something went wrong", text: "Your earlier answers are saved. Reload the page to carry on." },
 };

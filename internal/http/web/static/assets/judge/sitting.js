@@ -23,7 +23,7 @@ export class Sitting {
    * @type {"loading" | "waiting" | "skipped" | "paused" | "finished" | "closing" | "empty" | null}
    */
   lull = "loading";
-  /** Why judging is over for good. @type {"done" | "stopped" | "expired" | "invalid" | "broken" | null} */
+  /** Why judging is over for good. @type {"done" | "stopped" | "expired" | "invalid" | "deleted" | "broken" | null} */
   ended = null;
   /** Whether the person has left, or has yet to arrive. */
   away = true;
@@ -191,7 +191,10 @@ export class Sitting {
         if (!question) await sleep(50); // A server that is draining replies at once.
       }
     } catch (error) {
-      this.#fail(error);
+      if (statusOf(error) === 404) {
+        this.result = "";
+        this.#end("deleted");
+      } else this.#fail(error);
     }
     this.#fetching = false;
   }
