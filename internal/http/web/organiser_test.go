@@ -22,6 +22,7 @@ func TestTheOrganisersPagesInChromium(t *testing.T) {
 		"an oracle ranks pasted lines": anOracleRanksPastedLines,
 		"a column stays hidden":        aColumnStaysHidden,
 		"more answers can be bought":   moreAnswersCanBeBought,
+		"a poll loses no click":        aPollLosesNoClick,
 		"markup stays text":            markupStaysText,
 		"the operator manages jobs":    theOperatorManagesJobs,
 	})

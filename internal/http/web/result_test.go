@@ -67,3 +67,31 @@ func moreAnswersCanBeBought(t *testing.T, s *site) {
 	page.do(chromedp.Navigate(s.url + "/result?job=" + tied))
 	page.until(`[...document.querySelectorAll(".rank")].map((rank) => rank.textContent).join() === "1,2=,2=" && !document.querySelector("[data-key=resume]")`)
 }
+
+func aPollLosesNoClick(t *testing.T, s *site) {
+	items := testkit.Items(3, 1)
+	items[0].Image = s.url + "/absent.png"
+	job := s.Submit(scheduler.Spec{Items: items, Known: []scheduler.Comparison{{Winner: "i0", Loser: "i1"}}})
+	s.Await(job, "a question", func(status scheduler.Status) bool { return status.Stats.Open > 0 })
+	page := s.signIn(t, "/result?job="+job, "404")
+	page.see("The image could not be loaded")
+	// A page that comes into view polls at once, and each draw sets the title.
+	poll := chromedp.Evaluate[chromedp.Void](`document.title = ""; performance.clearResourceTimings(); void document.dispatchEvent(new Event("visibilitychange"))`)
+
+	x, y := page.centre("[data-key=share]")
+	page.do(chromedp.MouseEvent("mousePressed", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
+	_, err := s.Client.Cancel(t.Context(), job)
+	testkit.Must(t, err)
+	page.do(poll)
+	page.until(`performance.getEntriesByType("resource").some(({name}) => name.includes("v1/result"))`)
+	page.do(chromedp.MouseEvent("mouseReleased", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
+	page.see("Anyone with this link can see")
+	page.until(`document.querySelector(".title .badge").textContent === "cancelled"`)
+
+	page.until(`window.drawn = document.querySelector(".missing")`)
+	page.do(poll)
+	page.until("document.title")
+	if !evaluate[bool](page, "window.drawn.isConnected") {
+		t.Error("a broken image has the page drawn again, though nothing has changed")
+	}
+}

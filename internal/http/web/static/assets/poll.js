@@ -1,12 +1,15 @@
 // Keeps a page up to date while it is in view, and says so when it cannot.
 
-import { ApiError, messageOf } from "./api.js";
+import { ApiError, messageOf, sleep } from "./api.js";
 import { byId, setText } from "./dom.js";
 
 /** The usual wait between two loads, in milliseconds. */
 export const POLL = 1500;
 /** A refresh waits this many times as long as it took, so that a huge job cannot keep the server busy. */
 const RESTRAINT = 10;
+
+/** Whether a click has begun. It would be lost if its control were replaced or moved before the release. */
+const pressing = () => document.querySelector("a:active, button:active") !== null;
 
 /** @param {string} text */
 function complain(text) {
@@ -15,7 +18,7 @@ function complain(text) {
 }
 
 /**
- * Returns a function that loads now, and again after a while. Only its latest call draws.
+ * Returns a function that loads now, and again after a while. Only its latest call draws, and never during a click.
  * @param {() => Promise<() => number | null>} load Resolves to what draws, which returns the wait before the next load, or null for none.
  * @param {(error: unknown) => boolean} takeOver Is offered each failure. Loading stops if it returns true.
  */
@@ -26,11 +29,13 @@ export function poller(load, takeOver) {
     clearTimeout(timer);
     const [turn, started] = [++latest, performance.now()];
     const outcome = await load().then((draw) => ({ draw }), (/** @type {unknown} */ error) => ({ error }));
+    const took = performance.now() - started;
+    while (turn === latest && pressing()) await sleep(50);
     if (turn !== latest) return;
     complain("");
     const wait = "draw" in outcome ? outcome.draw() : failed(outcome.error);
     resting = wait === null;
-    if (wait !== null && !document.hidden) timer = setTimeout(refresh, Math.max(wait, Math.min(RESTRAINT * (performance.now() - started), 60_000)));
+    if (wait !== null && !document.hidden) timer = setTimeout(refresh, Math.max(wait, Math.min(RESTRAINT * took, 60_000)));
   }
 
   /** @param {unknown} error */

@@ -18,11 +18,12 @@ export function isTitle(card) {
 
 /**
  * @param {Card} card
+ * @param {Set<string>} broken Collects the URLs of images that fail to load. Those in it are not tried again.
  * @returns {HTMLElement}
  */
-export function drawCard(card) {
+export function drawCard(card, broken = new Set()) {
   const content = make("div", "content");
-  if (card.image) content.append(drawImage(card.image));
+  if (card.image) content.append(drawImage(card.image, broken));
   if (card.body) content.append(make("div", "text prose", drawText(card.body)));
   if (card.fields) {
     const rows = card.fields.flatMap(({ name, value }) => [make("dt", "", [name]), make("dd", "prose", drawText(value))]);
@@ -32,12 +33,15 @@ export function drawCard(card) {
   return content;
 }
 
-/** @param {string} url */
-function drawImage(url) {
+/** @param {string} url @param {Set<string>} broken */
+function drawImage(url, broken) {
   const missing = make("p", "missing", ["The image could not be loaded."]);
-  if (!/^(https?:\/\/|data:image\/)/i.test(url)) return missing;
+  if (broken.has(url) || !/^(https?:\/\/|data:image\/)/i.test(url)) return missing;
   const image = Object.assign(new Image(), { alt: "The item's image", referrerPolicy: "no-referrer", draggable: false, src: url });
-  image.addEventListener("error", () => image.replaceWith(missing));
+  image.addEventListener("error", () => {
+    broken.add(url);
+    image.replaceWith(missing);
+  });
   return image;
 }
 

@@ -13,6 +13,9 @@ import { button, heading } from "../parts.js";
  * @property {() => void} showMore
  */
 
+/** Images that failed to load. Trying one again would make the ranking differ on every poll. @type {Set<string>} */
+const brokenImages = new Set();
+
 /** @param {Result} result @param {RankingControls} controls */
 export function rankingOf(result, controls) {
   const { job, places, total } = result;
@@ -58,7 +61,7 @@ function row(place, { rank, tied }, scale, { opened, redraw }) {
   };
   const short = isTitle(place.card) && !place.card.image;
   // A closed item is plain text, so that no link in it can take the focus while it is out of sight.
-  const item = open || short ? drawCard(place.card) : drawCard({ label: "", image: place.card.image, body: summaryOf(place.card) });
+  const item = drawCard(open || short ? place.card : { label: "", image: place.card.image, body: summaryOf(place.card) }, brokenImages);
   return element(open ? "li.place.open" : "li.place", { "data-id": place.id, "data-tied": tied },
     element("span.rank", {}, number(rank), tied && element("span", { "aria-hidden": "true" }, "=")),
     element("div.what", {},
