@@ -69,8 +69,9 @@ func (s *server) revoke(ctx context.Context, path *keyPath) (*struct{}, error) {
 		if err != nil && !errors.Is(err, keys.ErrUnknown) {
 			return nil, err
 		}
-		if target.Owner != who.Name {
-			return nil, huma.Error403Forbidden("a submit key can revoke only the links that its name has made")
+		// Another's key or link looks the same as none.
+		if err != nil || target.Owner != who.Name {
+			return nil, huma.Error404NotFound(fmt.Sprintf("this key's name has no link %.80q", path.ID))
 		}
 	}
 	return nil, s.store.Keys().Revoke(ctx, path.ID)

@@ -130,6 +130,27 @@ func TestRevokingHoldsAtOnceOnEveryReplica(t *testing.T) {
 	}
 }
 
+func TestASubmitKeyCannotTellAnothersKeyFromNone(t *testing.T) {
+	t.Parallel()
+	s := guarded(t)
+	shopKey, blogKey := s.key(`{"name":"shop","role":"submit"}`), s.key(`{"name":"blog","role":"submit"}`)
+	shop, blog := s.as(shopKey.Token), s.as(blogKey.Token)
+	shop.expect("POST /v1/jobs", pairJob("job"), http.StatusCreated, "")
+	blog.expect("POST /v1/jobs", pairJob("job"), http.StatusCreated, "")
+	revoked := shop.jobLink("").ID
+	shop.expect("DELETE /v1/keys/"+revoked, "", http.StatusNoContent, "")
+	refusal := func(id string) string {
+		return strings.ReplaceAll(shop.expect("DELETE /v1/keys/"+id, "", http.StatusNotFound, "").body, id, "ID")
+	}
+	want := refusal(revoked)
+	for _, id := range []string{shopKey.ID, blogKey.ID, blog.jobLink("").ID, s.link("default").ID} {
+		if got := refusal(id); got != want {
+			t.Errorf("one in force gives %s, and a revoked link %s", got, want)
+		}
+		s.expect("GET /v1/keys", "", http.StatusOK, id)
+	}
+}
+
 func TestAJobsLinksReachNoOtherJob(t *testing.T) {
 	t.Parallel()
 	s := guarded(t)

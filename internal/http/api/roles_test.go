@@ -33,7 +33,7 @@ var allowed = map[string]string{
 	"POST /v2/rerank":                   "submit",
 	"POST /v1/keys":                     "",
 	"GET /v1/keys":                      "",
-	"DELETE /v1/keys/{id}":              "", // A submit key may revoke only its own links.
+	"DELETE /v1/keys/{id}":              "submit", // Only its own links.
 	"POST /v1/oracles/{name}/links":     "",
 	"POST /v1/oracles/{name}/lease":     everyJudge,
 	"GET /v1/oracles/{name}/progress":   everyJudge + " read",
