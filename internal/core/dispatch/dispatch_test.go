@@ -161,10 +161,12 @@ func TestALeaseLeavesANewerQuestionQueued(t *testing.T) {
 	o.lease(ann)
 	_, err := o.NATS.Request("ranq.questions.default.newer", []byte(`{"v":2,"id":"of another shape"}`), testkit.Patience)
 	o.want(err, nil)
+	_, err = o.NATS.Request("ranq.questions.default.longer", []byte(`{"v":1,"id":"job.mark.0-1-2-x7"}`), testkit.Patience)
+	o.want(err, nil)
 	o.offersNothing(bob)
-	testkit.Eventually(t, "the newer question alone", func() bool {
+	testkit.Eventually(t, "the newer questions alone", func() bool {
 		load, err := o.Dispatcher.Streams.Load(t.Context(), scheduler.DefaultOracle)
-		return err == nil && load.Questions == 1
+		return err == nil && load.Questions == 2
 	})
 }
 

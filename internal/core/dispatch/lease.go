@@ -95,7 +95,10 @@ func (d *Dispatcher) take(ctx context.Context, message streams.Message, holder H
 		return lease, ErrNone
 	}
 	id, err := ids.ParseQuestion(lease.Question.ID)
-	if err != nil {
+	if errors.Is(err, ids.ErrLongerKey) {
+		_ = message.NakWithDelay(streams.NewerPause)
+		return lease, ErrNone
+	} else if err != nil {
 		_ = message.Term()
 		return lease, ErrNone
 	}

@@ -100,13 +100,12 @@ func (m team) untilStopped(act func(dispatch.Holder, oracle.Question), judges ..
 func (m team) refusals() (count int) {
 	view, err := m.Dispatcher.Store.View(m.t.Context(), m.job)
 	m.want(err, nil)
-	replies, err := m.Dispatcher.Store.Replies(m.t.Context(), view)
-	m.want(err, nil)
-	for _, reply := range replies {
+	_, err = m.Dispatcher.Store.ReadReplies(m.t.Context(), view, func(reply jobstore.Reply) {
 		if reply.Refused {
 			count++
 		}
-	}
+	})
+	m.want(err, nil)
 	return count
 }
 

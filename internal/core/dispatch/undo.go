@@ -3,7 +3,6 @@ package dispatch
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/wire/ids"
@@ -37,22 +36,26 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 	if err != nil {
 		return lease, err
 	}
-	replies, err := d.Store.Replies(ctx, view)
+	var verdict *jobstore.Reply
+	takenBack, err := d.Store.ReadReplies(ctx, view, func(reply jobstore.Reply) {
+		if verdict == nil && reply.Question == id.Key && reply.Verdict() {
+			verdict = new(reply)
+		}
+	})
 	if err != nil {
 		return lease, err
 	}
-	at := slices.IndexFunc(replies, func(reply jobstore.Reply) bool { return reply.Question == id.Key && reply.Verdict() })
-	if at < 0 || !holder.gave(replies[at].Event) {
+	if verdict == nil || !holder.gave(verdict.Event) {
 		return lease, ErrNoUndo
 	}
 
-	again := replies[at].Asked
+	again := verdict.Asked
 	again.Key.Undos++
 	lease, err = d.leaseOf(ctx, id.Submission, again)
 	if err != nil {
 		return lease, err
 	}
-	if replies[at].TakenBack {
+	if takenBack[id.Key] {
 		return d.leaseAgain(ctx, lease, holder)
 	}
 	event := jobstore.Asking([]jobstore.Question{again}, 0)

@@ -40,15 +40,6 @@ func (s *Store) ReadReplies(ctx context.Context, view View, visit func(Reply)) (
 	return takenBack, err
 }
 
-// Replies holds all of a job's replies at once, which for a large job is gigabytes. Prefer ReadReplies.
-func (s *Store) Replies(ctx context.Context, view View) (replies []Reply, err error) {
-	takenBack, err := s.ReadReplies(ctx, view, func(reply Reply) { replies = append(replies, reply) })
-	for i := range replies {
-		replies[i].TakenBack = takenBack[replies[i].Question]
-	}
-	return replies, err
-}
-
 // Standing returns the questions of the chosen replies that have not been taken back, and whether any reply was chosen at all.
 func (s *Store) Standing(ctx context.Context, view View, chosen func(Reply) bool) (keys []ids.Key, found bool, err error) {
 	takenBack, err := s.ReadReplies(ctx, view, func(reply Reply) {
