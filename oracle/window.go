@@ -91,6 +91,7 @@ func (w *window) unlock() {
 func (w *window) add(message streams.Message) bool {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
+	w.ahead = min(w.ahead, aheadBytes/(len(message.Data())+1))
 	if w.judging < w.places {
 		w.judging++
 		return true

@@ -25,7 +25,10 @@ type turn struct {
 
 // handleTask advances a job whose task has started. If that fails, the job's alarm has it tried again.
 func (w *worker) handleTask(ctx context.Context, id string) {
-	job := w.cache.take(id)
+	job, taken := w.cache.take(id)
+	if !taken {
+		return
+	}
 	advance, err := w.store.Begin(ctx, id, job.logFrom())
 	if err != nil {
 		w.cache.put(id, job.unless(errors.Is(err, jobstore.ErrNotFound)))

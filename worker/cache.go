@@ -70,6 +70,8 @@ type cache struct {
 	elements          map[string]*list.Element
 	// out holds, for each job that is out, a channel that closes when it is back.
 	out map[string]chan struct{}
+	// wanted holds the jobs whose turn is waited for.
+	wanted map[string]bool
 	// lent holds the sizes of the large jobs that are out.
 	lent map[string]int
 	// recent holds the large jobs of the last largeIdle, whether they were kept or not.
@@ -97,20 +99,26 @@ type shelf struct {
 func newCache(items, concurrency int) *cache {
 	return &cache{
 		limit: items, spareLarge: concurrency, elements: map[string]*list.Element{},
-		out: map[string]chan struct{}{}, lent: map[string]int{}, recent: map[string]largeUse{},
+		out: map[string]chan struct{}{}, wanted: map[string]bool{}, lent: map[string]int{}, recent: map[string]largeUse{},
 	}
 }
 
-// take waits for a job's turn, and returns its state or nil.
-func (c *cache) take(id string) *hotJob {
+// take waits for a job's turn, and returns its state or nil. It reports false at once if another
+// caller is waiting for that, whose turn will do for both: waiting would fill the worker's places.
+func (c *cache) take(id string) (job *hotJob, taken bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	if c.wanted[id] {
+		return nil, false
+	}
+	c.wanted[id] = true
+	defer delete(c.wanted, id)
 	for back := c.awaited(id); back != nil; back = c.awaited(id) {
 		c.mutex.Unlock()
 		<-back
 		c.mutex.Lock()
 	}
-	return c.lend(id)
+	return c.lend(id), true
 }
 
 // awaited returns the end of a turn that a job must wait for, if any: its

@@ -17,7 +17,7 @@ func TestLargeJobsInUseStayInTheCache(t *testing.T) {
 	c := newCache(limit, concurrency)
 	// advance reports whether the job had to be loaded.
 	advance := func(id string, items int) (loaded bool) {
-		job := c.take(id)
+		job, _ := c.take(id)
 		if job == nil {
 			state, err := jobstate.New(jobstore.Settings{Items: items, Algorithm: "balanced"}, jobstore.Known{}, 0, nil)
 			if err != nil {
@@ -88,9 +88,9 @@ func TestLongTextsCountInTheCache(t *testing.T) {
 // turnOf advances a job of so many items, and reports whether it had to be loaded.
 func turnOf(t *testing.T, c *cache, id string, items int) (loaded bool) {
 	t.Helper()
-	loaded = c.take(id) == nil
+	job, _ := c.take(id)
 	c.put(id, newHotJob(t, id, jobstore.Settings{Items: items}))
-	return loaded
+	return job == nil
 }
 
 func TestLargeJobsAreBoundedTogether(t *testing.T) {
@@ -119,17 +119,22 @@ func TestLargeJobsThatDoNotFitTogetherTakeTurns(t *testing.T) {
 		c := newCache(500_000, 8)
 		turnOf(t, c, "first", items)
 		turnOf(t, c, "second", items)
-		if c.take("first") != nil || c.large.Len() > 0 {
+		if job, _ := c.take("first"); job != nil || c.large.Len() > 0 {
 			t.Fatalf("%d large jobs stay beside the one that is being loaded", c.large.Len())
 		}
-		taken := make(chan *hotJob, 1)
-		go func() { taken <- c.take("second") }()
+		taken := make(chan bool, 1)
+		go func() { _, ok := c.take("second"); taken <- ok }()
 		synctest.Wait()
 		if len(taken) > 0 {
 			t.Error("both jobs are loaded at once")
 		}
+		if _, ok := c.take("second"); ok {
+			t.Error("a second task for the waiting job has a turn too")
+		}
 		turnOf(t, c, "small", 5)
 		c.put("first", nil)
-		<-taken
+		if !<-taken {
+			t.Error("the waiting job got no turn")
+		}
 	})
 }

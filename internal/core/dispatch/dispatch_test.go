@@ -122,6 +122,8 @@ func TestUndoReopensAJobAndCostsNoBudget(t *testing.T) {
 	o.want(err, dispatch.ErrNoUndo)
 	again, err := o.Dispatcher.Undo(t.Context(), question.ID, ann)
 	o.want(err, nil)
+	_, err = o.Dispatcher.Undo(t.Context(), question.ID, ann)
+	o.want(err, dispatch.ErrNoUndo)
 	o.want(o.answer(ann, mistaken), dispatch.ErrClosed)
 	o.offersNothing(bob)
 	o.want(o.answer(ann, again.Question), nil)

@@ -16,6 +16,9 @@ type Holder struct {
 	Judge string
 	// Credential comes from CredentialOf. Only the same one can act on a lease or undo an answer.
 	Credential string
+	// InBrowser says that it is a page, which retries by itself, and keeps a question on screen after its lease.
+	// It may therefore repeat an undo, and skip a question that is back in the pool.
+	InBrowser bool
 	// Operator lets it undo, by name, an answer that was logged with no credential.
 	Operator bool
 	// Job is set for a judge that may take only this job's questions.

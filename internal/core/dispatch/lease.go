@@ -114,9 +114,27 @@ func (d *Dispatcher) take(ctx context.Context, message streams.Message, holder H
 		return lease, ErrNone
 	case errors.Is(err, errForOthers):
 		err = ErrNone
+		if streams.Deliveries(message) >= mostPasses && d.publishAnew(ctx, id) == nil {
+			_ = message.Ack()
+			return lease, err
+		}
 	}
 	_ = message.NakWithDelay(passDelay)
 	return lease, err
+}
+
+// mostPasses is how often one message is passed over. oracle.Serve would take many more deliveries for judges' deaths.
+const mostPasses = 4
+
+// publishAnew has the sweeper put a question on NATS in a new message.
+func (d *Dispatcher) publishAnew(ctx context.Context, id ids.Question) error {
+	return d.amend(ctx, id, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
+		if change.Ticket.Leased {
+			return ErrNotHeld
+		}
+		release(&change.Ticket, seen.Now)
+		return nil
+	})
 }
 
 // claim leases a question if it is free and suits the judge. It gives ErrClosed if it is not
@@ -158,15 +176,13 @@ func (d *Dispatcher) amendOpen(ctx context.Context, questionID string, decide fu
 	})
 }
 
-// held amends a question that the judge holds. It first takes one that is back in the pool, as after the judge
-// was idle, unless the judge has skipped it: a skip that is sent twice must not count as two.
+// held amends a question that the judge holds, or for a page one that is back in the pool, as after the judge
+// was idle. It leaves one there that the judge has skipped: a skip that is sent twice must not count as two.
 func (d *Dispatcher) held(ctx context.Context, questionID string, holder Holder, decide func(jobstore.Inspection, *jobstore.Amendment) error) error {
 	return d.amendOpen(ctx, questionID, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		if !holder.holds(change.Ticket) {
-			if !holder.findsFree(seen, change.Ticket) || skipOf(holder.id(), change.Ticket) >= 0 {
-				return ErrNotHeld
-			}
-			holder.hold(&change.Ticket, seen.Now)
+		inPool := holder.InBrowser && holder.findsFree(seen, change.Ticket) && skipOf(holder.id(), change.Ticket) < 0
+		if !holder.holds(change.Ticket) && !inPool {
+			return ErrNotHeld
 		}
 		return decide(seen, change)
 	})

@@ -112,7 +112,7 @@ func (d *Dispatcher) skipsSuffice(ctx context.Context, seen jobstore.Inspection,
 // the job asks around it, if every judge who is there has skipped it.
 func (d *Dispatcher) Skip(ctx context.Context, questionID string, holder Holder) error {
 	return d.held(ctx, questionID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		ticket := &change.Ticket
+		ticket, late := &change.Ticket, !holder.holds(change.Ticket)
 		release(ticket, seen.Now)
 		earlier := skipOf(holder.id(), *ticket)
 		if earlier >= 0 {
@@ -121,6 +121,9 @@ func (d *Dispatcher) Skip(ctx context.Context, questionID string, holder Holder)
 		ticket.Skips = append(ticket.Skips, jobstore.Skip{Judge: holder.name(), Credential: holder.Credential, At: seen.Now.UnixMilli()})
 		change.Event = &jobstore.Event{Question: change.Key, Skipped: true, Judge: holder.name()}
 		d.noteJudge(ctx, seen.Oracle, holder, replyMemory)
+		if late {
+			return nil // A judge on NATS may be at work on it, and would be paid for nothing if it were given up.
+		}
 
 		others, err := d.others(ctx, seen.Record, *ticket, holder)
 		settled := len(ticket.Skips) >= maxSkippers || (len(others) == 0 && earlier >= 0)

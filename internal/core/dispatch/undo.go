@@ -6,11 +6,12 @@ import (
 
 	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/wire/ids"
+	"github.com/ranq/ranq/internal/wire/streams"
 )
 
 // Undo retracts a judge's own answer, and leases the same question to that judge
 // under a new id. It takes nothing from the budget, and reopens a job that is done.
-// A repeat gives the same lease, unless the judge has answered or skipped it, or another has taken it.
+// A page's repeat gives the same lease, unless the judge has answered or skipped it, or another has taken it.
 func (d *Dispatcher) Undo(ctx context.Context, questionID string, holder Holder) (Lease, error) {
 	id, err := ids.ParseQuestion(questionID)
 	if err != nil {
@@ -45,7 +46,7 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 	if err != nil {
 		return lease, err
 	}
-	if verdict == nil || !holder.gave(verdict.Event) {
+	if verdict == nil || !holder.gave(verdict.Event) || (takenBack[id.Key] && !holder.InBrowser) {
 		return lease, ErrNoUndo
 	}
 
@@ -56,7 +57,7 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 		return lease, err
 	}
 	if takenBack[id.Key] {
-		return d.leaseAgain(ctx, lease, holder)
+		return d.leaseAgain(ctx, lease, ids.Question{Submission: id.Submission, Key: again.Key}, holder)
 	}
 	event := jobstore.Asking([]jobstore.Question{again}, 0)
 	event.Retracted, event.Judge = []ids.Key{id.Key}, holder.name()
@@ -67,13 +68,17 @@ func (d *Dispatcher) undo(ctx context.Context, id ids.Question, holder Holder) (
 }
 
 // leaseAgain renews the lease that an earlier undo made, whose reply may have been lost.
-func (d *Dispatcher) leaseAgain(ctx context.Context, lease Lease, holder Holder) (Lease, error) {
+func (d *Dispatcher) leaseAgain(ctx context.Context, lease Lease, id ids.Question, holder Holder) (Lease, error) {
+	var oracleName string
+	var kind streams.Kind
 	err := d.held(ctx, lease.Question.ID, holder, func(seen jobstore.Inspection, change *jobstore.Amendment) error {
-		lease.Expires = holder.hold(&change.Ticket, seen.Now)
+		oracleName, kind, lease.Expires = seen.Oracle, KindOf(change.Ticket.List), holder.hold(&change.Ticket, seen.Now)
 		return nil
 	})
 	if errors.Is(err, ErrClosed) || errors.Is(err, ErrNotHeld) {
 		return Lease{}, ErrNoUndo
+	} else if err == nil {
+		_ = d.Streams.WithdrawOne(ctx, kind, oracleName, id) // It may have been back in the pool. At worst, a second judge answers it too.
 	}
 	return lease, err
 }

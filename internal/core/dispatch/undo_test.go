@@ -11,6 +11,7 @@ import (
 func TestARepeatedUndoGivesTheSameLease(t *testing.T) {
 	byEachLink(t, scheduler.Spec{Items: testkit.Items(2, 1)}, func(m team) {
 		judge, other := m.judge("ann"), m.judge("bob")
+		judge.InBrowser = true
 		namesake := judge
 		namesake.Credential = other.Credential
 		question := m.take(judge)
@@ -29,6 +30,16 @@ func TestARepeatedUndoGivesTheSameLease(t *testing.T) {
 			}
 			m.want(m.Dispatcher.GiveBack(m.t.Context(), again, judge), nil)
 		}
+		queued := func(want int) func() bool {
+			return func() bool {
+				load, err := m.Dispatcher.Streams.Load(m.t.Context(), scheduler.DefaultOracle)
+				return err == nil && load.Questions == want
+			}
+		}
+		testkit.Eventually(m.t, "the question on NATS", queued(1))
+		undo(judge, nil)
+		testkit.Eventually(m.t, "the leased question to leave NATS", queued(0))
+		m.want(m.Dispatcher.GiveBack(m.t.Context(), again, judge), nil)
 		taken := m.take(other)
 		undo(judge, dispatch.ErrNoUndo)
 		m.reply(other, taken)

@@ -6,8 +6,11 @@ import (
 	"time"
 )
 
-// holdPace is the time in which a request must move as many bytes as it holds, while others wait for them.
-const holdPace = time.Minute
+// While others wait for its room, a request must move as many bytes as it holds in each holdPace, or else paceBytes.
+const (
+	holdPace  = time.Minute
+	paceBytes = 32 << 20
+)
 
 var (
 	errNoRoom  = errors.New("the server has no room for this body while it holds others; try again")
@@ -86,7 +89,7 @@ func (h *hold) pace(setDeadline func(time.Time) error, transfer func() (int, err
 	if <-wasCut {
 		return count, errTooSlow
 	}
-	earned := time.Duration(float64(holdPace) * float64(count) / float64(h.bytes))
+	earned := time.Duration(float64(holdPace) * float64(count) / float64(min(h.bytes, paceBytes)))
 	h.credit = min(max(h.credit-time.Since(start), 0)+earned, h.room.grace)
 	return count, err
 }

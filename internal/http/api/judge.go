@@ -54,7 +54,7 @@ func (h Holder) checked(ctx context.Context) (dispatch.Holder, error) {
 	who := exchangeOf(ctx).caller
 	return dispatch.Holder{
 		Judge: h.Judge, Credential: dispatch.CredentialOf(who.access, h.Browser.Browser), Operator: who.isOperator(), Job: who.Job,
-		Term: cmp.Or(term, defaultTerm), Idle: idle, Lists: h.Lists,
+		Term: cmp.Or(term, defaultTerm), Idle: idle, Lists: h.Lists, InBrowser: h.Browser.Browser != "",
 	}, cmp.Or(termErr, idleErr)
 }
 

@@ -95,9 +95,8 @@ func TestUndoReopensAJobForTheSameJudge(t *testing.T) {
 	if again.ID == lease.ID || again.A.ID != lease.A.ID || again.B.ID != lease.B.ID {
 		t.Errorf("the undo of %+v gave %+v", lease, again)
 	}
-	s.expect(onQuestion(lease, "undo"), first, http.StatusOK, again.ID)
-	s.answerRightly(again, "first")
 	s.expect(onQuestion(lease, "undo"), first, http.StatusConflict, "cannot be undone")
+	s.answerRightly(again, "first")
 	if stats := s.Finish(id, 2).Stats; stats.Questions != 1 || stats.Ties != 0 {
 		t.Errorf("got %+v", stats)
 	}

@@ -19,6 +19,8 @@ const (
 	maxSmallBodyBytes = 1 << 20
 	// stallTimeout ends a transfer that makes no progress. One that does may take as long as it needs, unless others wait for its room.
 	stallTimeout = time.Minute
+	// A body of no declared length takes room for so many small ones before it takes room for its route's limit.
+	middleStep = 32
 )
 
 // readBody decodes a request's body of at most limit bytes. One that is declared larger is refused unread.
@@ -76,6 +78,8 @@ func (p *pacedReader) Read(buffer []byte) (int, error) {
 	case p.read <= p.covered:
 	case p.read <= hold.room.smallBytes:
 		p.cover(hold.room.smallBytes)
+	case p.read <= middleStep*hold.room.smallBytes:
+		p.cover(min(middleStep*hold.room.smallBytes, p.limit))
 	default:
 		p.cover(p.limit)
 	}

@@ -203,6 +203,14 @@ func TestWithdrawingAFewDoesNotDelayAnotherJobsRedelivery(t *testing.T) {
 	}
 }
 
+func TestAUserThatMayOnlyPurgeCanWithdraw(t *testing.T) {
+	limited := &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{"$JS.API.STREAM.MSG.>"}}}
+	f := fixtureOn(t, server.Options{Users: []*server.User{{Username: "u", Password: "p", Permissions: limited}}, NoAuthUser: "u"}, streams.Options{})
+	f.ask("o", question(job, 1), question(job, 2))
+	testkit.Must(t, f.Withdraw(f.ctx, "o", job))
+	f.awaitQueued("o", job)
+}
+
 func TestWithdrawingManyLeavesNone(t *testing.T) {
 	f := newFixture(t)
 	f.ask("o", append(questionsOf(job, 40, 10), question(otherJob, 1))...)

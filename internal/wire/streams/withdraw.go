@@ -25,27 +25,32 @@ func (b *Client) Withdraw(ctx context.Context, oracle string, job ids.Submission
 // WithdrawKind removes a job's questions of one kind.
 func (b *Client) WithdrawKind(ctx context.Context, kind Kind, oracle string, job ids.Submission) error {
 	queued, err := b.Queued(ctx, kind, oracle, job)
+	subject := b.questionSubject(kind, oracle, job.String()+".*")
 	if err != nil || len(queued) > mostDeleted {
-		return b.purge(ctx, b.questionsStream(kind), b.questionSubject(kind, oracle, job.String()+".*"))
+		return b.purge(ctx, b.questionsStream(kind), subject)
 	}
-	for key := range queued {
-		if err := b.WithdrawOne(ctx, kind, oracle, ids.Question{Submission: job, Key: key}); err != nil {
-			return err
-		}
-	}
-	return nil
+	return b.deleteOldest(ctx, kind, subject, len(queued))
 }
 
 // WithdrawOne removes one question.
 func (b *Client) WithdrawOne(ctx context.Context, kind Kind, oracle string, id ids.Question) error {
-	stream, subject := b.questionsStream(kind), b.questionSubject(kind, oracle, id.String())
-	found, err := b.oldest(ctx, kind, subject)
-	if found == nil {
-		return err
-	}
-	err = b.request(ctx, "STREAM.MSG.DELETE."+stream, fmt.Sprintf(`{"seq":%d,"no_erase":true}`, found.Sequence), &struct{}{})
-	if err != nil {
-		return b.purge(ctx, stream, subject) // It has just gone, or deleting is not allowed.
+	return b.deleteOldest(ctx, kind, b.questionSubject(kind, oracle, id.String()), 1)
+}
+
+// deleteOldest deletes up to count of the questions that match a filter. After
+// any error it purges them all, since this user of NATS may be allowed only that.
+func (b *Client) deleteOldest(ctx context.Context, kind Kind, filter string, count int) error {
+	stream := b.questionsStream(kind)
+	for range count {
+		found, err := b.oldest(ctx, kind, filter)
+		if err == nil && found == nil {
+			break
+		} else if err == nil {
+			err = b.request(ctx, "STREAM.MSG.DELETE."+stream, fmt.Sprintf(`{"seq":%d,"no_erase":true}`, found.Sequence), &struct{}{})
+		}
+		if err != nil {
+			return b.purge(ctx, stream, filter)
+		}
 	}
 	return nil
 }
