@@ -151,7 +151,7 @@ func anOracleRanksPastedLines(t *testing.T, s *site) {
 
 func aColumnStaysHidden(t *testing.T, s *site) {
 	page := s.signIn(t, "/new", "400")
-	page.choose("ideas.csv", []byte("name,größe,author\nkite,1,secret-ann\nsled,2,secret-bob\n"))
+	page.choose("ideas.csv", []byte("name,caf\xe9,author\nkite,1,secret-ann\nsled,2,secret-bob\n"))
 	page.see("has no id column")
 	page.press(`#columns [value=author]`, " ")
 	page.until(`!document.querySelector("#preview").innerText.includes("secret")`)
@@ -161,9 +161,9 @@ func aColumnStaysHidden(t *testing.T, s *site) {
 	if evaluate[bool](page, `document.querySelector("#preview").innerText.includes("secret")`) {
 		t.Error("naming the column of ids showed a hidden column")
 	}
-	page.press("#encoding", "windows-1252\t")
+	page.press("#encoding", "windows-1251\t")
 	page.see("Choose again which ones judges see")
-	page.see("grÃ¶ÃŸe")
+	page.see("cafй")
 }
 
 func markupStaysText(t *testing.T, s *site) {

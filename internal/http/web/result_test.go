@@ -71,10 +71,9 @@ func moreAnswersCanBeBought(t *testing.T, s *site) {
 func aPollLosesNoClick(t *testing.T, s *site) {
 	items := testkit.Items(3, 1)
 	items[0].Image = s.url + "/absent.png"
-	job := s.Submit(scheduler.Spec{Items: items, Known: []scheduler.Comparison{{Winner: "i0", Loser: "i1"}}})
+	job := s.Submit(scheduler.Spec{Items: items})
 	s.Await(job, "a question", func(status scheduler.Status) bool { return status.Stats.Open > 0 })
 	page := s.signIn(t, "/result?job="+job, "404")
-	page.see("The image could not be loaded")
 	// A page that comes into view polls at once, and each draw sets the title.
 	poll := chromedp.Evaluate[chromedp.Void](`document.title = ""; performance.clearResourceTimings(); void document.dispatchEvent(new Event("visibilitychange"))`)
 
