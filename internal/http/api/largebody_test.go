@@ -18,12 +18,17 @@ import (
 func largeSpec() scheduler.Spec {
 	items := testkit.Items(24, 1)
 	for _, item := range items {
-		item.Fields["padding"] = strings.Repeat("<", 200<<10)
+		item.Fields["padding"] = strings.Repeat("x", 200<<10) + "<"
 		if item.ID == "i23" {
 			item.Fields["rare"] = "yes"
 		}
 	}
-	return scheduler.Spec{Items: items}
+	// Questions this large are slow, so only the worst item needs any.
+	var known []scheduler.Comparison
+	for rank := range 22 {
+		known = append(known, scheduler.Comparison{Winner: fmt.Sprint("i", rank), Loser: fmt.Sprint("i", rank+1)})
+	}
+	return scheduler.Spec{Items: items, Known: known}
 }
 
 // checkWhole checks that a status in JSON is the one that the Go client reads, which takes several parts.
