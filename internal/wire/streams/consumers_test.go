@@ -165,3 +165,29 @@ func TestAFetchIsBoundedInBytes(t *testing.T) {
 		t.Errorf("one fetch brought %d bytes, %v", bytes, err)
 	}
 }
+
+func TestAFullFetchFromAClusterBringsAllItsMessages(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	const rounds, count = 5, 20
+	ctx := testkit.Context(t)
+	client, err := streams.New(testkit.NATSClient(t, testkit.NATSCluster(t, "")[0].ClientURL()), streams.Options{Prefix: "p", Replicas: 3})
+	testkit.Must(t, err)
+	inbox := client.Answers("")
+	testkit.Eventually(t, "the consumer", func() bool { _, err := inbox.Open(ctx); return err == nil })
+	for serial := range rounds * count {
+		testkit.Eventually(t, "a stored answer", func() bool { return client.Answer(ctx, question(job, serial).ID.String(), nil) == nil })
+	}
+	for range rounds {
+		messages, done, err := inbox.Fetch(ctx, count, time.Minute)
+		testkit.Must(t, err)
+		got := 0
+		for message := range messages {
+			got++
+			testkit.Must(t, message.Ack())
+		}
+		if err := done(); err != nil || got != count {
+			t.Fatalf("a fetch of %d brought %d, %v", count, got, err)
+		}
+	}
+}

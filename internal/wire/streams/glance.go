@@ -2,7 +2,6 @@ package streams
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -18,11 +17,9 @@ func (i *Inbox) Glance(ctx context.Context, count int) ([]Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	limits, bytes := consumer.CachedInfo().Config, max(fetchBytes, 2*int(i.client.conn.MaxPayload()))
-	batch, err := consumer.Fetch(within(count, limits.MaxRequestBatch),
-		jetstream.FetchMaxWait(GlanceTime), jetstream.FetchMaxBytes(within(bytes, limits.MaxRequestMaxBytes)))
+	batch, err := i.request(consumer, count, jetstream.FetchMaxWait(GlanceTime))
 	if err != nil {
-		return nil, fmt.Errorf("nats: %w", err)
+		return nil, err
 	}
 	var messages []Message
 	for message := range batch.Messages() {

@@ -20,8 +20,9 @@ type Message = jetstream.Msg
 var ErrShared = errors.New("another consumer already takes these messages")
 
 const (
-	// fetchBytes bounds the messages of one fetch.
-	fetchBytes = 8 << 20
+	// fetchBytes bounds the messages of one fetch, and on a cluster clusterFetch bounds their number instead.
+	fetchBytes   = 8 << 20
+	clusterFetch = 256
 	// maxWaiting is how many fetches may wait at one consumer.
 	maxWaiting = 1 << 16
 	// queuePause follows a fetch that a consumer had no place for.
@@ -134,23 +135,36 @@ func (i *Inbox) Fetch(ctx context.Context, count int, patience time.Duration) (m
 	if err != nil {
 		return nil, nil, err
 	}
-	limits, largest := consumer.CachedInfo().Config, int(i.client.conn.MaxPayload())
-	count, patience = within(count, limits.MaxRequestBatch), within(patience, limits.MaxRequestExpires)
+	patience = within(patience, consumer.CachedInfo().Config.MaxRequestExpires)
 	// The client has the server give up a tenth earlier than the deadline, or a second if that is less.
 	fetching, cancel := context.WithTimeout(ctx, patience+min(patience/9, time.Second))
-	options := []jetstream.FetchOpt{jetstream.FetchContext(fetching)}
-	if bytes := max(fetchBytes, 2*largest); count*largest > bytes {
-		options = append(options, jetstream.FetchMaxBytes(within(bytes, limits.MaxRequestMaxBytes)))
-	}
-	batch, err := consumer.Fetch(count, options...)
+	batch, err := i.request(consumer, count, jetstream.FetchContext(fetching))
 	if err != nil {
 		cancel()
-		return nil, nil, fmt.Errorf("nats: %w", err)
+		return nil, nil, err
 	}
 	return batch.Messages(), func() error {
 		defer cancel()
 		return i.afterFetch(ctx, batch.Error())
 	}, nil
+}
+
+// request starts a fetch of up to count messages, within our limits and the server's.
+func (i *Inbox) request(consumer jetstream.Consumer, count int, options ...jetstream.FetchOpt) (jetstream.MessageBatch, error) {
+	info, largest := consumer.CachedInfo(), int(i.client.conn.MaxPayload())
+	count = within(count, info.Config.MaxRequestBatch)
+	if info.Cluster != nil {
+		// A cluster says that a fetch with a limit in bytes is over before it has replicated and
+		// sent the messages. They would reach no one, and wait until they are delivered again.
+		count = min(count, clusterFetch)
+	} else if bytes := max(fetchBytes, 2*largest); count*largest > bytes {
+		options = append(options, jetstream.FetchMaxBytes(within(bytes, info.Config.MaxRequestMaxBytes)))
+	}
+	batch, err := consumer.Fetch(count, options...)
+	if err != nil {
+		return nil, fmt.Errorf("nats: %w", err)
+	}
+	return batch, nil
 }
 
 // afterFetch returns the error that a fetch's caller should hear of, if any.
