@@ -6,9 +6,18 @@ import (
 	"time"
 )
 
-// ARGV: delay, then members.
-var alarmScript = indexScript(`
-for i = 2, #ARGV do redis.call('ZADD', alarms, 'LT', now + ARGV[1], ARGV[i]) end
+// luaAlarm defines alarm(). That of a job which has just been deleted rings soon, so that it does not outlast the job by days.
+var luaAlarm = `
+local function alarm(member, job, delay)
+  delay = tonumber(delay)
+  if delay > ` + millis(WakeLife) + ` and not redis.call('ZSCORE', jobs, job) then delay = ` + millis(WakeLife) + ` end
+  redis.call('ZADD', alarms, 'LT', now + delay, member)
+end
+`
+
+// ARGV: delay, then jobs.
+var alarmScript = indexScript(luaAlarm + `
+for i = 2, #ARGV do alarm(ARGV[i], ARGV[i], ARGV[1]) end
 return {'ok'}
 `)
 

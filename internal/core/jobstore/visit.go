@@ -105,9 +105,9 @@ type Visited struct {
 }
 
 // ARGV, for each visit: member, whether it was claimed, the next alarm's delay or empty, the next routine check's, job.
-var finishScript = indexScript(`
+var finishScript = indexScript(luaAlarm + `
 for i = 1, #ARGV, 5 do
-  if ARGV[i + 2] ~= '' then redis.call('ZADD', alarms, 'LT', now + ARGV[i + 2], ARGV[i]) end
+  if ARGV[i + 2] ~= '' then alarm(ARGV[i], ARGV[i + 4], ARGV[i + 2]) end
   if ARGV[i + 1] == '1' then redis.call('ZREM', claims, ARGV[i]) end
   redis.call('ZADD', patrol, 'XX', now + ARGV[i + 3], ARGV[i + 4])
 end
