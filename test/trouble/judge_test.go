@@ -41,6 +41,26 @@ func TestAnItemThatKillsACommandJudgeHarmsOnlyItsOwnPairs(t *testing.T) {
 	}
 }
 
+func TestAJobWhoseItemsAreAllFatalDoesNotStopEveryRestart(t *testing.T) {
+	in := install(t, servers{})
+	self, err := os.Executable()
+	testkit.Must(t, err)
+	in.serve()
+	in.submit(scheduler.Spec{ID: "fatal", Items: testkit.Items(40, 1)})
+	within(t, func() string { return unless(in.queued("ranq_questions") == 16, "its questions are not first on NATS") })
+	in.submit(scheduler.Spec{ID: "healthy"})
+	command := `while read -r line; do case $line in *'"job":"fatal"'*) exit 1;; esac; printf '%s\n' "$line"; done | '` + self + "' -child.command"
+	for range 8 {
+		judge := in.start(nil, "oracle", scheduler.DefaultOracle, "--judge", "command:"+command)
+		status := in.await("healthy", "ended, or its judge", func(status scheduler.Status) bool { return stopped(status) || judge.Exited() })
+		if stopped(status) {
+			testkit.CheckOrder(t, status, healthyItems)
+			return
+		}
+	}
+	t.Error("eight judges in turn have stopped before the healthy job's end")
+}
+
 func TestACommandJudgeThatCannotStartStopsWithExitCode1(t *testing.T) {
 	in := install(t, servers{})
 	in.serve()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ranq/ranq/internal/files/escape"
 	"github.com/ranq/ranq/internal/files/input"
+	"github.com/ranq/ranq/internal/files/table"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
@@ -178,6 +179,9 @@ func FuzzRoundTrip(f *testing.F) {
 		list, err := load(t, jsonOf(t, []map[string]string{{header: y, "id": x}, {header: x, "id": y}}), input.Options{IDColumn: "id"})
 		if err != nil || len(list.Items) < 2 {
 			t.Skip("these are not two items")
+		}
+		if table.Fold(table.Trim(header)) == "id" {
+			t.Skip("a table with two columns of ids is refused, and says so")
 		}
 		checkRanking(t, list, reversed(list, 2))
 		checkAnswers(t, list)
