@@ -91,8 +91,11 @@ func (r *rig) failOver() func() {
 
 	c.replica.Signal(r.t, syscall.SIGSTOP)
 	testkit.Must(r.t, master.ClientKillByFilter(ctx, "TYPE", "replica").Err())
+	atCut := r.countLogged(master)
 	r.linger(500*time.Millisecond, time.Second)
-	confirmed := r.countLogged(master)
+	var confirmed int64
+	// Another fault may have stalled the jobs.
+	testkit.Eventually(r.t, "a write to lose", func() bool { confirmed = r.countLogged(master); return confirmed > atCut })
 	c.master.Kill()
 	killed := time.Now()
 	c.replica.Signal(r.t, syscall.SIGCONT)
