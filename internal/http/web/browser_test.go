@@ -2,12 +2,14 @@ package web_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
+	"github.com/chromedp/cdproto"
 	"github.com/chromedp/chromedp"
 
 	"github.com/ranq/ranq/internal/testkit"
@@ -16,7 +18,7 @@ import (
 // startBrowser runs a headless Chromium that can resolve no name, and so reaches loopback alone.
 func startBrowser(t *testing.T) context.Context {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
-		chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.NoSandbox, chromedp.DisableGPU,
+		chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.DisableGPU,
 		chromedp.WSURLReadTimeout(testkit.Patience), chromedp.Flag("hide-scrollbars", true),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
@@ -77,9 +79,27 @@ func run[T any](p tab, action chromedp.Action[T]) T {
 	return value
 }
 
+// evaluate returns the value of a script, or of its promise. A page may leave for another at any moment,
+// and take the script with it. The script is then run on the next page.
 func evaluate[T any](p tab, format string, args ...any) T {
 	p.t.Helper()
-	return run(p, chromedp.Evaluate[T](fmt.Sprintf(format, args...)))
+	ctx, cancel := context.WithTimeout(p.ctx, testkit.Patience)
+	defer cancel()
+	for {
+		value, err := chromedp.Run(ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...), chromedp.EvalAwaitPromise))
+		if !isPageChange(err) {
+			testkit.Must(p.t, err)
+			return value
+		}
+	}
+}
+
+// isPageChange goes by Chromium's words, since it gives one code to most errors.
+func isPageChange(err error) bool {
+	refusal, ok := errors.AsType[*cdproto.Error](err)
+	return ok && slices.Contains([]string{
+		"Inspected target navigated or closed", "Execution context was destroyed.", "Cannot find default execution context",
+	}, refusal.Message)
 }
 
 // until waits for an expression to be true.
@@ -90,7 +110,7 @@ func (p tab) until(format string, args ...any) {
 
 func (p tab) see(text string) {
 	p.t.Helper()
-	p.until("document.body.innerText.includes(%q)", text)
+	p.until("document.body?.innerText.includes(%q)", text)
 }
 
 // centre scrolls to an element once it is there, and returns its middle.
@@ -116,4 +136,12 @@ func (p tab) enter(field, text string) {
 	p.t.Helper()
 	p.until("document.activeElement.id === %q", field)
 	p.do(chromedp.KeyEvent(text + "\r"))
+}
+
+// aScriptOutlastsItsPage tests evaluate itself, with a script that is sure to be running when its page leaves.
+func aScriptOutlastsItsPage(t *testing.T, s *site) {
+	page := openTab(s.browser, t, s.url+"/judge")
+	if query := evaluate[string](page, `location.search || new Promise(() => location.assign("?next"))`); query != "?next" {
+		t.Errorf("the script returned %q", query)
+	}
 }

@@ -65,12 +65,10 @@ func (p tab) audit() string {
 		p.do(chromedp.Evaluate[chromedp.Void](string(script)))
 	}
 	// Without preload, axe does not fetch the style sheets again, which the pages' policy would refuse.
-	p.do(chromedp.Evaluate[chromedp.Void](`window.faults = null; void axe.run({preload: false, resultTypes: ["violations"]}).then(
+	return evaluate[string](p, `axe.run({preload: false, resultTypes: ["violations"]}).then(
 		({violations}) => violations.filter(({impact}) => impact === "serious" || impact === "critical")
 			.flatMap(({id, nodes}) => nodes.map((node) => id + " at " + node.target + ": " + node.failureSummary)).join("\n"),
-		(error) => "axe failed: " + error).then((text) => (window.faults = text))`))
-	p.until("window.faults !== null")
-	return evaluate[string](p, "window.faults")
+		(error) => "axe failed: " + error)`)
 }
 
 // tabTo presses Tab until the focus is on what the selector matches, which shows that a keyboard can reach it.

@@ -38,6 +38,7 @@ func TestTheJudgesPage(t *testing.T) {
 		"an idle tab":                  anIdleTabHoldsUpNoOne,
 		"a blind judge":                aBlindJudgeUndoesTheLastAnswerAndSeesTheResult,
 		"a dead link says so":          aDeadLinkSaysSo,
+		"a page that leaves":           aScriptOutlastsItsPage,
 		"a booth of groups":            aBoothShowsTheResultOfEachGroup,
 		"pairs fit":                    pairsFit,
 		"Markdown and photos fit":      markdownAndPhotosFit,
@@ -145,7 +146,7 @@ func twoPeopleFinishOneJob(t *testing.T, s *site) {
 			finisher.click(next.pick("#choose-a", "#choose-b"))
 			again = next
 		}
-		return evaluate[bool](finisher, `document.body.innerText.includes("All done")`)
+		return evaluate[bool](finisher, `Boolean(document.body?.innerText.includes("All done"))`)
 	})
 	s.Finish(job, 6)
 	byLeaver, retracted := 0, 0

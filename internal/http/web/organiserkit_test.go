@@ -54,10 +54,7 @@ func (p tab) start() string {
 	p.t.Helper()
 	p.until(`document.querySelector("#estimate dd")`)
 	p.press("#start", "\r")
-	testkit.Eventually(p.t, "the job's page", func() bool { // A script that runs while the page changes fails.
-		shows, _ := chromedp.Run(p.ctx, chromedp.Evaluate[bool](`Boolean(document.querySelector("#summary h1"))`))
-		return shows
-	})
+	p.until(`document.querySelector("#summary h1")`)
 	return evaluate[string](p, "location.hash.slice(1)")
 }
 
