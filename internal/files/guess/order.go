@@ -52,6 +52,10 @@ func orderColumn(t *table.Table, idHeaders []string, isID func(string) bool) int
 		candidates = append(candidates, t.Find(name))
 	}
 	candidates = slices.DeleteFunc(candidates, func(column int) bool { return column < 0 })
+	// Places can look like ids, so the column rank comes last, even where the items have their ids in one.
+	if at := slices.Index(candidates, t.Find(table.Rank)); at >= 0 {
+		candidates = append(slices.Delete(candidates, at, at+1), t.Find(table.Rank))
+	}
 	if len(candidates) == 0 {
 		for column := range t.Columns {
 			if column != t.Find(table.Rank) || len(t.Columns) == 1 {

@@ -34,7 +34,9 @@ func labelsOf(t *table.Table, all []table.Row, roles ItemRoles, options Options)
 		}
 	}
 	for column, label := range labels {
-		if name := formerName(label); !slices.Contains(labels, name) || table.Fold(name) == "id" {
+		// A result's own id may have displaced the user's. Where that column has the ids, an original_id was always so called.
+		name := formerName(label)
+		if displaced := table.Fold(name) == "id" && roles.ID != t.Find("id"); displaced || !slices.Contains(labels, name) {
 			labels[column] = name
 		}
 	}

@@ -56,7 +56,9 @@ func (l *List) orderIn(source Source, options Options) ([]Comparison, error) {
 func (l *List) idHeaders() []string {
 	var names []string
 	if l.idColumn >= 0 {
-		names = append(names, table.OriginalPrefix+l.Columns[l.idColumn], l.Columns[l.idColumn])
+		// A result renames a column that has one of ranq's names, but never to a name that the user has taken.
+		own := l.Columns[l.idColumn]
+		names = append(names, table.FreeName(table.OriginalPrefix, table.OriginalPrefix+own, l.Columns), own)
 	}
 	names = append(names, "id")
 	if l.textColumn >= 0 {

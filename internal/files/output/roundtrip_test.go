@@ -108,6 +108,8 @@ func TestEveryResultIsAKnownOrder(t *testing.T) {
 		"a plain list":      {items: "Paris, France\nRome, Italy\nOslo, Norway\nBern, Switzerland"},
 		"ranq's own names":  {items: "id,rank,unsettled,score\nx,2,true,1\ny,3,true,1\nz,1,true,1"},
 		"rank as the id":    {"rank,id\n1,3\n2,1\n3,2", input.Options{IDColumn: "rank"}},
+		"earlier ids":       {items: "id,text,original_id\n1,a,3\n2,b,1\n3,c,2"},
+		"earlier ranks":     {"rank,original_rank\n1,3\n2,1\n3,2", input.Options{IDColumn: "rank"}},
 		"another id column": {"sku,id\nx,y\ny,z\nz,x", input.Options{IDColumn: "sku"}},
 		"shared names":      {items: "name,town\nBo,Oslo\nBo,Bern\nAda,Rome"},
 		"rows of matches":   {"id,winner,loser\nx,a,b\ny,a,c\nz,b,c", input.Options{IDColumn: "id"}},
@@ -140,6 +142,7 @@ func TestAResultHoldsTheSameItems(t *testing.T) {
 		"a key":             {items: "ticket_id,title\n1,Crash\n2,Hang\n3,Leak", formats: whole},
 		"shared names":      {items: "name,town\nBo,Oslo\nBo,Bern\nAda,Rome", formats: whole},
 		"ranq's own names":  {items: "id,rank,score\nx,2,1\ny,3,1\nz,1,1", formats: whole},
+		"earlier ids":       {items: "id,name,original_id\n1,K2,3\n2,Fuji,1\n3,Etna,2", formats: whole},
 		"an earlier result": {items: "rank,id,text\n1,x,One\n2,y,Two\n3,z,Three", formats: []Format{JSONL, CSV}},
 		"named columns":     {"sku,id,body\nx,1,One\ny,2,Two\nz,3,Three", input.Options{IDColumn: "sku", TextColumn: "body"}, whole},
 	} {
