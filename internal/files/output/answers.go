@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/ranq/ranq/internal/files/escape"
+	"github.com/ranq/ranq/internal/files/table"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
 )
@@ -34,7 +36,7 @@ func WriteAnswers(w io.Writer, format Format, answers []scheduler.Answer) error 
 				}
 			}
 		default:
-			return answerGrid(answers).write(out, format)
+			return answerGrid(slices.Values(answers), hasLists(answers)).write(out, format)
 		}
 		return nil
 	})
@@ -84,28 +86,35 @@ func writeAnswerLines(out *bufio.Writer, answers []scheduler.Answer) {
 	}
 }
 
+// StreamAnswersCSV writes answers as WriteAnswers does in CSV, and holds one at a time. withLists says that some are to lists.
+func StreamAnswersCSV(w io.Writer, answers iter.Seq[scheduler.Answer], withLists bool) error {
+	return answerGrid(answers, withLists).writeCSV(w)
+}
+
 // answerGrid gives a list's first pair all the items that were shown, as JSON.
-func answerGrid(answers []scheduler.Answer) grid {
-	rows := [][]string{{"winner", "loser", "tie", "shown_first", "judge", "reason", "time", "question"}}
-	lists := hasLists(answers)
-	if lists {
-		rows[0] = append(rows[0], "list", "shown")
+func answerGrid(answers iter.Seq[scheduler.Answer], withLists bool) grid {
+	header := []string{"winner", "loser", "tie", "shown_first", "judge", "reason", "time", "question"}
+	if withLists {
+		header = append(header, "list", "shown")
 	}
-	for _, answer := range answers {
-		var shown []byte
-		if answer.List != nil {
-			shown, _ = json.Marshal(answer.List.Shown) // strings cannot fail
-		}
-		order := orderOf(answer)
-		for at := 0; stands(answer) && at+1 < len(order); at++ {
-			row := []string{
-				order[at], order[at+1], strconv.FormatBool(answer.Winner == oracle.Tie), answer.A,
-				answer.Judge, answer.Reason, answer.Time.UTC().Format(time.RFC3339), answer.ID, placeInList(answer, at), string(shown),
+	return grid{header: header, ids: []int{0, 1, 3}, rows: func(yield func([]table.Cell) bool) {
+		for answer := range answers {
+			var shown []byte
+			if answer.List != nil {
+				shown, _ = json.Marshal(answer.List.Shown) // strings cannot fail
 			}
-			rows, shown = append(rows, row[:len(rows[0])]), nil
+			order := orderOf(answer)
+			for at := 0; stands(answer) && at+1 < len(order); at, shown = at+1, nil {
+				row := []string{
+					order[at], order[at+1], strconv.FormatBool(answer.Winner == oracle.Tie), answer.A,
+					answer.Judge, answer.Reason, answer.Time.UTC().Format(time.RFC3339), answer.ID, placeInList(answer, at), string(shown),
+				}
+				if !yield(textCells(row[:len(header)])) {
+					return
+				}
+			}
 		}
-	}
-	return gridOf(rows, 0, 1, 3)
+	}}
 }
 
 func writeAnswerTable(out *bufio.Writer, answers []scheduler.Answer) {

@@ -51,15 +51,19 @@ func (r ranking) grid() grid {
 func gridOf(rows [][]string, ids ...int) grid {
 	return grid{rows[0], ids, nil, func(yield func([]table.Cell) bool) {
 		for _, texts := range rows[1:] {
-			row := make([]table.Cell, len(texts))
-			for at, text := range texts {
-				row[at].Text = text
-			}
-			if !yield(row) {
+			if !yield(textCells(texts)) {
 				return
 			}
 		}
 	}}
+}
+
+func textCells(texts []string) []table.Cell {
+	cells := make([]table.Cell, len(texts))
+	for at, text := range texts {
+		cells[at].Text = text
+	}
+	return cells
 }
 
 // safeRows yields the header and then each row, with what is unsafe for a terminal spelled out.
@@ -103,7 +107,9 @@ func (g grid) writeCSV(out io.Writer) error {
 		for at, text := range texts {
 			texts[at] = escape.Guard(text)
 		}
-		_ = writer.Write(texts) // Error reports it
+		if err := writer.Write(texts); err != nil {
+			return err
+		}
 	}
 	writer.Flush()
 	return writer.Error()

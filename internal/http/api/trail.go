@@ -1,7 +1,7 @@
 package api
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,37 +63,15 @@ func trailBody(ctx context.Context, trail jobstore.Trail) largeBody[Trail] {
 	}}
 }
 
-// writeTrailCSV writes what output.WriteAnswers would of the whole trail, a few answers at a time.
 func writeTrailCSV(ctx context.Context, w io.Writer, trail jobstore.Trail) error {
-	const batchLength = 32
-	// A list with no verdict has no row, and gives each batch the columns of the whole.
-	var batch []scheduler.Answer
-	if trail.HasLists {
-		batch = append(batch, scheduler.Answer{List: &scheduler.List{}})
-	}
-	kept, hasHeader := len(batch), false
-	var buffer bytes.Buffer
-	flush := func() error {
-		buffer.Reset()
-		if err := output.WriteAnswers(&buffer, output.CSV, batch); err != nil {
-			return err
-		}
-		text := buffer.Bytes()
-		if hasHeader {
-			_, text, _ = bytes.Cut(text, []byte("\n"))
-		}
-		batch, hasHeader = batch[:kept], true
-		_, err := w.Write(text)
-		return err
-	}
-	err := trail.Read(ctx, func(reply jobstore.NamedReply) error {
-		if batch = append(batch, answerOf(reply)); len(batch) < batchLength {
+	var readErr error
+	writeErr := output.StreamAnswersCSV(w, func(yield func(scheduler.Answer) bool) {
+		readErr = trail.Read(ctx, func(reply jobstore.NamedReply) error {
+			if !yield(answerOf(reply)) {
+				return io.ErrClosedPipe
+			}
 			return nil
-		}
-		return flush()
-	})
-	if err != nil {
-		return err
-	}
-	return flush()
+		})
+	}, trail.HasLists)
+	return cmp.Or(writeErr, readErr)
 }
