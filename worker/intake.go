@@ -178,12 +178,5 @@ func (w *worker) forNewerWorker(ctx context.Context, subject string) bool {
 		return !errors.Is(err, jobstore.ErrClosed) && !errors.Is(err, jobstore.ErrNotFound)
 	}
 	parts := strings.SplitN(text, ".", 3)
-	if len(parts) < 3 || ids.CheckName("job", parts[0]) != nil {
-		return false
-	}
-	record, err := w.store.Record(ctx, parts[0])
-	if err != nil {
-		return !errors.Is(err, jobstore.ErrNotFound)
-	}
-	return record.Mark == parts[1] && !record.Finished()
+	return len(parts) == 3 && ids.CheckName("job", parts[0]) == nil && w.store.MayBeUnfinished(ctx, ids.Submission{Job: parts[0], Mark: parts[1]})
 }

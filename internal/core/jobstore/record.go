@@ -3,6 +3,7 @@ package jobstore
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -214,4 +215,13 @@ func fields(command *redis.SliceCmd) ([]string, error) {
 		return nil, ErrNotFound
 	}
 	return nil, ErrNewerFormat
+}
+
+// MayBeUnfinished is false only if a job is known to have finished, or to be gone.
+func (s *Store) MayBeUnfinished(ctx context.Context, job ids.Submission) bool {
+	record, err := s.Record(ctx, job.Job)
+	if err != nil {
+		return !errors.Is(err, ErrNotFound)
+	}
+	return record.Mark == job.Mark && !record.Finished()
 }

@@ -228,17 +228,10 @@ func (s *server) answer(ctx context.Context, _ *struct{}, body answerBody) (*rep
 	return receipt, err
 }
 
-// isNewerID reports whether an id has a shape that this release does not know, and a job that may exist.
+// isNewerID reports whether an id has a shape that this release does not know, and a job that may want its answer.
 func (s *server) isNewerID(ctx context.Context, text string) bool {
 	id, err := ids.ParseQuestion(text)
-	if !errors.Is(err, ids.ErrLongerKey) {
-		return false
-	}
-	record, err := s.store.Record(ctx, id.Job)
-	if err != nil {
-		return !errors.Is(err, jobstore.ErrNotFound)
-	}
-	return record.Mark == id.Mark
+	return errors.Is(err, ids.ErrLongerKey) && s.store.MayBeUnfinished(ctx, id.Submission)
 }
 
 func (s *server) logAnswer(ctx context.Context, body answerBody) (*reply[Receipt], error) {
