@@ -15,9 +15,6 @@ const (
 	suspectDelivery = 3
 	firstPause      = 2 * time.Second
 	lastPause       = 30 * time.Second
-	// From fatalDelivery on, it gets an error. A judge that stops, as with a bad key, also makes
-	// questions come again. So the error is not permanent, and needs a judge that has given a verdict.
-	fatalDelivery = 8
 )
 
 // afterDeliveries returns the pause after which a question should come again, or
@@ -25,7 +22,9 @@ const (
 func (s *server) afterDeliveries(message streams.Message) (pause time.Duration, err error) {
 	count := streams.Deliveries(message)
 	switch {
-	case count >= fatalDelivery && s.works.Load():
+	// A judge that stops, as with a bad key, also makes questions come again.
+	// So the error is not permanent, and needs a judge that has given a verdict.
+	case count >= streams.FatalDelivery && s.works.Load():
 		return 0, fmt.Errorf("judges took this question %d times, and stopped or died each time", count-1)
 	case count < suspectDelivery || count%2 == 0:
 		return 0, nil

@@ -123,8 +123,8 @@ func (d *Dispatcher) take(ctx context.Context, message streams.Message, holder H
 	return lease, err
 }
 
-// mostPasses is how often one message is passed over. oracle.Serve would take many more deliveries for judges' deaths.
-const mostPasses = 4
+// mostPasses is how often one message is passed over. It stays well short of what counts as judges' deaths.
+const mostPasses = streams.FatalDelivery / 2
 
 // publishAnew has the sweeper put a question on NATS in a new message.
 func (d *Dispatcher) publishAnew(ctx context.Context, id ids.Question) error {

@@ -22,6 +22,8 @@ const (
 	RepeatWindow = time.Minute
 	// NewerPause is how long a message in a newer format waits for a newer process.
 	NewerPause = 30 * time.Second
+	// FatalDelivery is the delivery at which a question is taken to be one that kills judges.
+	FatalDelivery = 8
 	// PrivatePrefix starts the name of an oracle that one run has made for itself.
 	PrivatePrefix = "private-"
 
