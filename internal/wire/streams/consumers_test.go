@@ -44,10 +44,14 @@ func (f fixture) lastingConsumer(oracle string, changes ...func(*jetstream.Consu
 
 func (f fixture) takeFrom(oracle string) streams.Message {
 	f.t.Helper()
-	message, err := f.Take(f.ctx, oracle, pairsOnly, testkit.Patience)
-	if message == nil {
-		f.t.Fatalf("no question for %s: %v", oracle, err)
-	}
+	var message streams.Message
+	testkit.Eventually(f.t, "a question for "+oracle, func() bool {
+		var err error
+		if message, err = f.Take(f.ctx, oracle, pairsOnly, testkit.Patience); err != nil {
+			f.t.Log(err) // A consumer with a short life may go before its first fetch.
+		}
+		return message != nil
+	})
 	return message
 }
 
@@ -75,6 +79,27 @@ func TestAWaitGetsAnOraclesFirstQuestion(t *testing.T) {
 	if <-taken == nil {
 		t.Error("the wait ended with no question")
 	}
+}
+
+func TestAShortFetchGetsItsMessageFromADistantServer(t *testing.T) {
+	const delay = 200 * time.Millisecond
+	f := newFixture(t)
+	proxy := testkit.NewProxy(t, testkit.At(f.conn.ConnectedAddr()))
+	distant, err := streams.New(testkit.NATSClient(t, "nats://"+proxy.Address), streams.Options{Prefix: "p"})
+	testkit.Must(t, err)
+	inbox, serial := distant.Questions(streams.Pairs, "o"), 0
+	// A busy machine may add to the delay, and spoil a try.
+	testkit.Eventually(t, "a late message to be taken", func() bool {
+		serial++
+		f.ask("o", question(job, serial))
+		_, err := inbox.Open(f.ctx)
+		testkit.Must(t, err)
+		proxy.Traffic.Lock()
+		time.AfterFunc(delay, proxy.Traffic.Unlock)
+		messages, done, err := inbox.Fetch(f.ctx, 1, 20*time.Millisecond)
+		testkit.Must(t, err)
+		return <-messages != nil && done() == nil
+	})
 }
 
 func TestUnusedConsumersGoAndTheirQuestionsStay(t *testing.T) {

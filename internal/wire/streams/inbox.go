@@ -23,6 +23,9 @@ const (
 	// fetchBytes bounds the messages of one fetch, and on a cluster clusterFetch bounds their number instead.
 	fetchBytes   = 8 << 20
 	clusterFetch = 256
+	// fetchGrace is how long a fetch listens after the server's wait. A message that comes later still
+	// reaches no one until it is delivered again. After a second, the client ends the fetch with no error.
+	fetchGrace = 900 * time.Millisecond
 	// maxWaiting is how many fetches may wait at one consumer.
 	maxWaiting = 1 << 16
 	// queuePause follows a fetch that a consumer had no place for.
@@ -136,9 +139,8 @@ func (i *Inbox) Fetch(ctx context.Context, count int, patience time.Duration) (m
 		return nil, nil, err
 	}
 	patience = within(patience, consumer.CachedInfo().Config.MaxRequestExpires)
-	// The client has the server give up a tenth earlier than the deadline, or a second if that is less.
-	fetching, cancel := context.WithTimeout(ctx, patience+min(patience/9, time.Second))
-	batch, err := i.request(consumer, count, jetstream.FetchContext(fetching))
+	fetching, cancel := context.WithTimeout(ctx, patience+fetchGrace)
+	batch, err := i.request(consumer, count, jetstream.FetchContext(serverWait{fetching, patience}))
 	if err != nil {
 		cancel()
 		return nil, nil, err
@@ -147,6 +149,18 @@ func (i *Inbox) Fetch(ctx context.Context, count int, patience time.Duration) (m
 		defer cancel()
 		return i.afterFetch(ctx, batch.Error())
 	}, nil
+}
+
+// serverWait tells the client how long the server should wait, and lets its context decide how long to listen.
+// The client takes both from one deadline, which leaves a short fetch only milliseconds for the reply.
+type serverWait struct {
+	context.Context
+	patience time.Duration
+}
+
+// Deadline allows for the client, which has the server give up a tenth earlier, or a second if that is less.
+func (w serverWait) Deadline() (time.Time, bool) {
+	return time.Now().Add(w.patience + min(w.patience/9, time.Second)), true
 }
 
 // request starts a fetch of up to count messages, within our limits and the server's.
