@@ -38,7 +38,7 @@ func (o topic) askInVain(deliveries int, ids ...string) {
 
 func TestAQuestionThatStopsEveryJudgeLetsOthersGoFirst(t *testing.T) {
 	o := newTopic(t)
-	o.askInVain(2, "fatal")
+	o.askInVain(4, "fatal") // Its pause is then 4 s or more.
 	o.ask("healthy")
 	err := oracle.Serve(testkit.Context(t), o.conn, "o", oracle.JudgeFunc(func(_ context.Context, question oracle.Question) (oracle.Answer, error) {
 		if question.ID == "fatal" {

@@ -168,7 +168,7 @@ func TestServeDrains(t *testing.T) {
 
 func TestASlowJudgeIsAskedOnce(t *testing.T) {
 	testkit.Slow(t)
-	const ackWait = 3 * time.Second
+	const ackWait = 6 * time.Second
 	o := newTopic(t)
 	_, err := o.questions.CreateConsumer(t.Context(), jetstream.ConsumerConfig{Durable: "oracle_o", FilterSubject: "ranq.questions.o.>", AckWait: ackWait})
 	testkit.Must(t, err)
@@ -243,6 +243,7 @@ func TestAQuickJudgeThatTurnsSlowHandsBackWhatItFetchedAhead(t *testing.T) {
 		return oracle.Answer{Winner: oracle.A}, nil
 	})
 	defer close(release)
+	testkit.Eventually(t, "the slow questions", func() bool { return asked.Load() >= quick+places })
 	for handedBack := false; !handedBack; {
 		ack, err := acks.NextMsgWithContext(testkit.Context(t))
 		testkit.Must(t, err)

@@ -9,12 +9,11 @@ import (
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/oracle"
 	"github.com/ranq/ranq/scheduler"
-	"github.com/ranq/ranq/worker"
 )
 
 func TestAnswersHoldEveryVerdictAndError(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)})
 	question := take(t, system)
 	spent := oracle.Usage{InputTokens: 10, OutputTokens: 2, Cost: 0.25}
@@ -39,7 +38,7 @@ func TestAnswersHoldEveryVerdictAndError(t *testing.T) {
 
 func TestRetractingAJudgeMendsTheOrderAndKeepsTheRest(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	var asked atomic.Int32
 	system.Judge(scheduler.DefaultOracle, func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
 		answer, _ := testkit.Truthful(ctx, question)
@@ -73,7 +72,7 @@ func TestRetractingAJudgeMendsTheOrderAndKeepsTheRest(t *testing.T) {
 
 func TestRetractingOneAnswerAsksItAgain(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)})
 	first := oracle.Answer{ID: take(t, system).ID, Winner: oracle.Tie}
 	testkit.Must(t, system.Dispatcher.Answer(ctx, first))

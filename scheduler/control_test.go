@@ -16,7 +16,7 @@ import (
 
 func TestCancelWithdrawsQuestionsAndKeepsAnswers(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(20, 1), Parallel: 5})
 	inHand := take(t, system)
 	other := system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)})
@@ -43,7 +43,7 @@ func TestCancelWithdrawsQuestionsAndKeepsAnswers(t *testing.T) {
 
 func TestABudgetPausesAndResumeCarriesOn(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	spec := scheduler.Spec{ID: "job", Oracle: judged, Items: testkit.Items(12, 1), Budget: 5}
 	id := system.Submit(spec)
 	resume := func(budget int) error {
@@ -73,7 +73,7 @@ func TestABudgetPausesAndResumeCarriesOn(t *testing.T) {
 
 func TestRobustIsDoneAtItsBudgetAndCanBeGivenMore(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Oracle: judged, Items: testkit.Items(12, 1), Algorithm: "robust", Budget: 10})
 	for _, budget := range []int{10, 20} {
 		status, err := system.Client.Wait(ctx, id)
@@ -87,7 +87,7 @@ func TestRobustIsDoneAtItsBudgetAndCanBeGivenMore(t *testing.T) {
 
 func TestAnUnanswerableQuestionPausesUntilResumed(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	var mended atomic.Bool
 	system.Judge(scheduler.DefaultOracle, func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
 		if !mended.Load() {
@@ -110,7 +110,7 @@ func TestAnUnanswerableQuestionPausesUntilResumed(t *testing.T) {
 
 func TestDeleteFreesTheIDAndItsOldAnswersStayOut(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{ID: "job", Items: testkit.Items(20, 1), Parallel: 4})
 	old := take(t, system)
 	testkit.Eventually(t, "the questions", func() bool { return queued(t, system) == 3 })
@@ -129,7 +129,7 @@ func TestDeleteFreesTheIDAndItsOldAnswersStayOut(t *testing.T) {
 
 func TestADeadlineFailsAJobWithItsBestOrder(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	deadline := time.Now().Add(500 * time.Millisecond).Truncate(time.Millisecond)
 	status, err := system.Client.Wait(ctx, system.Submit(scheduler.Spec{Items: testkit.Items(6, 1), Deadline: deadline}))
 	refused(t, err, scheduler.ErrNotDone, "deadline")
@@ -141,7 +141,9 @@ func TestADeadlineFailsAJobWithItsBestOrder(t *testing.T) {
 
 func TestOnlyFinishedJobsExpire(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{Retention: 200 * time.Millisecond}), testkit.Context(t)
+	system, ctx := testkit.NewSystem(t), testkit.Context(t)
+	system.Judge(judged, testkit.Truthful)
+	stopKeeping := system.Worker(worker.Options{})
 	running := system.Submit(scheduler.Spec{Items: testkit.Items(3, 1)})
 	paused := system.Submit(scheduler.Spec{Oracle: judged, Items: testkit.Items(9, 1), Budget: 1})
 	system.Await(paused, "the pause", func(status scheduler.Status) bool { return status.State == scheduler.Paused })
@@ -149,6 +151,8 @@ func TestOnlyFinishedJobsExpire(t *testing.T) {
 	cancelled := system.Submit(scheduler.Spec{Items: testkit.Items(3, 1)})
 	_, err := system.Client.Cancel(ctx, cancelled)
 	testkit.Must(t, err)
+	stopKeeping()
+	system.Worker(worker.Options{Retention: 200 * time.Millisecond})
 	for _, id := range []string{done, cancelled} {
 		testkit.Eventually(t, "the expiry", func() bool {
 			_, err := system.Client.Get(ctx, id)

@@ -24,10 +24,10 @@ func idle(t *testing.T) *scheduler.Client {
 	return client
 }
 
-func working(t *testing.T, options worker.Options) *testkit.System {
+func working(t *testing.T) *testkit.System {
 	t.Helper()
 	system := testkit.NewSystem(t)
-	system.Worker(options)
+	system.Worker(worker.Options{})
 	system.Judge(judged, testkit.Truthful)
 	return system
 }

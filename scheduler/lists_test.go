@@ -22,7 +22,7 @@ func warned(status scheduler.Status, code scheduler.WarningCode) bool {
 
 func TestListsGoOnlyToJudgesThatTakeThemAndAJobSaysWhenNoneDoes(t *testing.T) {
 	t.Parallel()
-	system := working(t, worker.Options{})
+	system := working(t)
 	items := testkit.Items(30, 1)
 	for i := range items {
 		items[i].Hint = new(float64(i))
@@ -45,7 +45,7 @@ func TestListsGoOnlyToJudgesThatTakeThemAndAJobSaysWhenNoneDoes(t *testing.T) {
 
 func TestABadVerdictOnAListIsNeverLoggedAndAWrongOneCanBeTakenBack(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(4, 1), ListSize: 4, Algorithm: "balanced"})
 	holder := dispatch.Holder{Judge: "one", Term: time.Hour, Lists: true}
 	lease, err := system.Dispatcher.Lease(ctx, scheduler.DefaultOracle, holder, testkit.Patience)
@@ -79,7 +79,7 @@ func TestABadVerdictOnAListIsNeverLoggedAndAWrongOneCanBeTakenBack(t *testing.T)
 
 func TestAJudgeThatErrsIsCaughtAndTheResultSaysHowSureItIs(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	system.Judge(scheduler.DefaultOracle, func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
 		if crc32.ChecksumIEEE([]byte(question.ID))%5 == 0 {
 			question.A, question.B = question.B, question.A
@@ -104,7 +104,7 @@ func TestAJudgeThatErrsIsCaughtAndTheResultSaysHowSureItIs(t *testing.T) {
 
 func TestAnItemThatWasSetAsideIsRankedAfterAResume(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	var mended atomic.Bool
 	system.Judge(scheduler.DefaultOracle, func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
 		if !mended.Load() && (question.A.ID == "i3" || question.B.ID == "i3") {
@@ -126,7 +126,7 @@ func TestAnItemThatWasSetAsideIsRankedAfterAResume(t *testing.T) {
 
 func TestACapPausesAJobUntilItIsRaised(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	system.Judge(scheduler.DefaultOracle, func(ctx context.Context, question oracle.Question) (oracle.Answer, error) {
 		answer, err := testkit.Truthful(ctx, question)
 		answer.Usage.Cost = 0.25

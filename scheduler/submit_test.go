@@ -11,7 +11,6 @@ import (
 
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/scheduler"
-	"github.com/ranq/ranq/worker"
 )
 
 func xyz() []scheduler.Item { return []scheduler.Item{{ID: "x"}, {ID: "y"}, {ID: "z"}} }
@@ -132,7 +131,7 @@ func TestSpecsBeyondALimitAreRefused(t *testing.T) {
 
 func TestTheLargestItemsAreRanked(t *testing.T) {
 	t.Parallel()
-	system := working(t, worker.Options{})
+	system := working(t)
 	items := testkit.Items(2, 1)
 	for i := range items {
 		items[i].Fields = nil
@@ -147,7 +146,7 @@ func TestTheLargestItemsAreRanked(t *testing.T) {
 
 func TestWhatIsKnownIsNotAsked(t *testing.T) {
 	t.Parallel()
-	system := working(t, worker.Options{})
+	system := working(t)
 	var chain []scheduler.Comparison
 	for i := range 9 {
 		chain = append(chain, scheduler.Comparison{Winner: fmt.Sprint("i", i), Loser: fmt.Sprint("i", i+1)})

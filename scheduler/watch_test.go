@@ -7,12 +7,11 @@ import (
 
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/scheduler"
-	"github.com/ranq/ranq/worker"
 )
 
 func TestWatchYieldsEachChangeAndEndsWithTheRanking(t *testing.T) {
 	t.Parallel()
-	system, ctx := working(t, worker.Options{}), testkit.Context(t)
+	system, ctx := working(t), testkit.Context(t)
 	id := system.Submit(scheduler.Spec{Items: testkit.Items(5, 1), Parallel: 1})
 	var last scheduler.Status
 	given := 0

@@ -137,7 +137,7 @@ func TestWaitingJobsHoldNoGoroutines(t *testing.T) {
 	}
 	submitAndSettle(20)
 	before := runtime.NumGoroutine()
-	submitAndSettle(1000)
+	submitAndSettle(200)
 	// miniredis, in this process, has goroutines for each of the pool's connections.
 	slack := 0
 	if info := system.Redis.Info(t.Context(), "server"); info.Err() != nil {

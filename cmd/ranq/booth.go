@@ -20,7 +20,10 @@ import (
 )
 
 // webUndoTime is how long the last answer on the page can be undone.
-const webUndoTime = 10 * time.Second
+var webUndoTime = 10 * time.Second
+
+// resultTime is how long the open pages then have to fetch the result.
+const resultTime = 3 * time.Second
 
 // peopleOnTheWeb serves the judge's page, under the link that the same command had before, if it can.
 func (a *app) peopleOnTheWeb(job listedJob, journalPath string) rankrun.People {
@@ -44,7 +47,7 @@ func (a *app) peopleOnTheWeb(job listedJob, journalPath string) rankrun.People {
 		}
 		return web.Booth{
 			Client: session.Backend.Client, Dispatcher: session.Backend.Dispatcher, Oracle: session.Oracle, Jobs: session.Jobs, Link: kept,
-			Logger: a.noticeLogger(a.stderr), Announce: func(page string) { a.announceLink(address, page) },
+			Logger: a.noticeLogger(a.stderr), Announce: func(page string) { a.announceLink(address, page) }, ResultTime: resultTime,
 		}.Serve(ctx, listener)
 	}}
 }

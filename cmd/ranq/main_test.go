@@ -1,9 +1,11 @@
 package main
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -12,7 +14,17 @@ import (
 
 // TestMain puts this test binary on the PATH as ranq, so tests run the real main as a process.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"ranq": main, "scripted-judge": scriptedJudge})
+	testscript.Main(m, map[string]func(){"ranq": mainWithUndoTime, "scripted-judge": scriptedJudge})
+}
+
+// undoTimeVariable sets how long a person's last answer can be undone, so that no test races that time or waits it out.
+const undoTimeVariable = "TEST_UNDO_TIME"
+
+func mainWithUndoTime() {
+	if span, err := time.ParseDuration(os.Getenv(undoTimeVariable)); err == nil {
+		terminalUndoTime, webUndoTime = span, span
+	}
+	main()
 }
 
 // ranq returns a command with its own home folder, and the given "KEY=value" settings.

@@ -16,7 +16,7 @@ import (
 )
 
 // terminalUndoTime is how long the last answer at a terminal can be undone.
-const terminalUndoTime = 6 * time.Second
+var terminalUndoTime = 6 * time.Second
 
 // people returns how rank's questions reach people. It is empty for any other judge.
 func (a *app) people(choice judges.Choice, job listedJob, journalPath string) rankrun.People {

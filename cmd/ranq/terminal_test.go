@@ -63,7 +63,7 @@ func sitDown(t *testing.T, variables []string, stdin string, args ...string) *se
 	s.before, err = term.GetState(int(keyboard.Fd()))
 	testkit.Must(t, err)
 	go func() { _, _ = io.Copy(&s.written, keyboard) }()
-	command := ranq(t, variables, args...)
+	command := ranq(t, append([]string{undoTimeVariable + "=1h"}, variables...), args...)
 	command.Stdin, command.Stdout, command.ExtraFiles = strings.NewReader(stdin), &s.stdout, []*os.File{device}
 	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true, Ctty: 3}
 	s.Process = testkit.Start(t, command)
@@ -185,7 +185,7 @@ func TestQuittingTheTerminalKeepsTheAnswers(t *testing.T) {
 func TestALonePersonWhoOnlySkipsIsLetGo(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
-	s := sitDown(t, nil, "#1\n#0\n", "rank", "-", "--judge", "human")
+	s := sitDown(t, []string{undoTimeVariable + "=100ms"}, "#1\n#0\n", "rank", "-", "--judge", "human")
 	s.see("skip")
 	s.press("s")
 	s.leaves(exitUnsettled)
@@ -229,6 +229,7 @@ func TestPeopleServeASharedOracleAtTerminals(t *testing.T) {
 		t.Error("an item's escape sequence reached the terminal")
 	}
 
+	system.Bystander("people")
 	finisher := sit("finisher")
 	finisher.next(shownPair{})
 	finisher.press("s")
@@ -260,12 +261,24 @@ func TestTheLastAnswerCanBeUndoneAtTheTerminal(t *testing.T) {
 			s.press("u")
 			s.see("Undone")
 			s.press(pair.key("a", "b"))
-			s.leaves(code) // With no further key.
+			s.see("That was the last question")
+			s.press("\r")
+			s.leaves(code)
 			better, worse := fmt.Sprint("#", min(pair.a, pair.b)), fmt.Sprint("#", max(pair.a, pair.b))
 			if got := s.stdout.String(); !regexp.MustCompile("(?s)" + better + ".*" + worse).MatchString(got) {
 				t.Errorf("the result is %q, after the pair %v", got, pair)
 			}
 		})
+	}
+}
+
+func TestTheTerminalEndsWithNoFurtherKey(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	s := sitDown(t, []string{undoTimeVariable + "=100ms"}, "#1\n#0\n", "rank", "-", "--judge", "human")
+	s.press(s.next(shownPair{}).key("a", "b"))
+	if s.leaves(exitDone); s.stdout.String() != "#0\n#1\n" {
+		t.Errorf("the result is %q", s.stdout.String())
 	}
 }
 

@@ -79,7 +79,7 @@ func TestRankServesAPageForJudgingAndNothingElse(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
 	var stdout testkit.Buffer
-	command := ranq(t, []string{"RANQ_LISTEN=127.0.0.1:0", "RANQ_TOKEN=the-token-of-another-server"}, "rank", "-", "--judge", "web")
+	command := ranq(t, []string{"RANQ_LISTEN=127.0.0.1:0", "RANQ_TOKEN=the-token-of-another-server", undoTimeVariable + "=100ms"}, "rank", "-", "--judge", "web")
 	command.Stdin, command.Stdout = strings.NewReader("2\n1\n"), &stdout
 	process := testkit.Start(t, command)
 	server, token, oracleName := printedLink(t, process)

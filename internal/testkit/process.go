@@ -27,7 +27,7 @@ func Start(t testing.TB, command *exec.Cmd) *Process {
 	if command.Stderr == nil {
 		command.Stderr = &process.output
 	}
-	command.WaitDelay = time.Second // A child of its own may keep its outputs open.
+	command.WaitDelay = 10 * time.Second // A child of its own may keep its outputs open.
 	Must(t, command.Start())
 	go func() {
 		_ = command.Wait()

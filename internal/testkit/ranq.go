@@ -30,7 +30,7 @@ func Checkout(t testing.TB) string {
 	Must(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
-		case entry.IsDir() && entry.Name() == ".git":
+		case entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "node_modules"):
 			return fs.SkipDir
 		default:
 			_, _ = os.Lstat(path) // A file that has just gone is no matter.

@@ -4,11 +4,12 @@ package testkit
 
 import (
 	"context"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
 	"strconv"
-	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -59,19 +60,25 @@ func Slow(t testing.TB) {
 	}
 }
 
-// givenAddresses holds what FreeAddress has returned, since the system may offer a port again before its taker listens.
-var givenAddresses sync.Map
-
-// FreeAddress returns a loopback address that was free a moment ago, and never the same one twice.
-func FreeAddress(t testing.TB) string {
+// FreeAddress returns a loopback address that stays free for this test. Its port is below those that the system
+// gives to connections, and the same port of UDP is held meanwhile, which keeps other tests from choosing it.
+func FreeAddress(t testing.TB) (address string) {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(t, err)
-	Must(t, listener.Close())
-	if _, given := givenAddresses.LoadOrStore(listener.Addr().String(), true); given {
-		return FreeAddress(t)
-	}
-	return listener.Addr().String()
+	const lowest, count = 10_000, 22_000
+	Eventually(t, "a free port", func() bool {
+		address = net.JoinHostPort("127.0.0.1", strconv.Itoa(lowest+rand.IntN(count)))
+		claim, err := net.ListenPacket("udp", address)
+		if err != nil {
+			return false
+		}
+		t.Cleanup(func() { _ = claim.Close() })
+		// A child that another test forks would keep the listener open until it has started.
+		syscall.ForkLock.RLock()
+		defer syscall.ForkLock.RUnlock()
+		listener, err := net.Listen("tcp", address)
+		return err == nil && listener.Close() == nil
+	})
+	return address
 }
 
 // Port returns the port of an address.
@@ -107,19 +114,15 @@ type RedisServer struct {
 func RealRedis(t testing.TB, args ...string) RedisServer {
 	t.Helper()
 	program := Program(t, "redis-server")
-	for attempt := 1; ; attempt++ {
-		address := FreeAddress(t)
-		process := Start(t, exec.Command(program, append([]string{
-			"--bind", "127.0.0.1", "--port", Port(address), "--dir", t.TempDir(), "--save", "",
-		}, args...)...))
-		Eventually(t, "redis-server", func() bool { return process.Exited() || process.Said("Ready to accept") })
-		if !process.Exited() {
-			return RedisServer{process, address}
-		}
-		if attempt == 3 { // Another test may have taken the port, but not three times.
-			t.Fatalf("redis-server did not start:\n%s", process.Output())
-		}
+	address := FreeAddress(t)
+	process := Start(t, exec.Command(program, append([]string{
+		"--bind", "127.0.0.1", "--port", Port(address), "--dir", t.TempDir(), "--save", "",
+	}, args...)...))
+	Eventually(t, "redis-server", func() bool { return process.Exited() || process.Said("Ready to accept") })
+	if process.Exited() {
+		t.Fatalf("redis-server did not start:\n%s", process.Output())
 	}
+	return RedisServer{process, address}
 }
 
 // RedisClient connects to a URL.

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/redis/go-redis/v9"
@@ -88,6 +89,16 @@ func (s *System) Worker(options worker.Options) (stop func()) {
 func (s *System) Judge(oracleName string, judge oracle.JudgeFunc) (stop func()) {
 	options := oracle.Options{Logger: Logger(s.t), Drain: -1}
 	return Background(s.t, func(ctx context.Context) error { return oracle.Serve(ctx, s.NATS, oracleName, judge, options) })
+}
+
+// Bystander has an oracle count one more judge of pairs, who takes none, until leave is called.
+// A question that the others skip is kept for it, however slow the machine is.
+func (s *System) Bystander(oracleName string) (leave func()) {
+	stay := func(while time.Duration) {
+		Must(s.t, s.Dispatcher.Store.NoteJudge(s.t.Context(), "bystander", while, jobstore.Roster{Oracle: oracleName, Doing: string(streams.Pairs)}))
+	}
+	stay(time.Hour)
+	return func() { stay(0) }
 }
 
 // Submit starts a job, and returns its id.

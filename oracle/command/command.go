@@ -31,6 +31,8 @@ type patience struct {
 	// glance is how long to wait for what comes at once if it comes at all: a
 	// failure at the start, or the last output of a command that does not work.
 	glance time.Duration
+	// linger is how long stderr is read after an exit, since a child of the command may hold it open.
+	linger time.Duration
 	// alone is the silence after which a question stops keeping others waiting.
 	alone time.Duration
 	// trial is the silence after which a first list or a test question is taken to be ignored.
@@ -54,7 +56,7 @@ var _ oracle.ListJudge = (*Judge)(nil)
 // A program that the shell cannot find is reported by the first question.
 func Start(commandLine string, options Options) (*Judge, error) {
 	return start(commandLine, options, patience{
-		hint: 10 * time.Second, exit: 2 * time.Second, glance: 400 * time.Millisecond,
+		hint: 10 * time.Second, exit: 2 * time.Second, glance: 400 * time.Millisecond, linger: 400 * time.Millisecond,
 		alone: 30 * time.Second, trial: 5 * time.Minute, restart: time.Second,
 	})
 }

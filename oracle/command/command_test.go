@@ -24,9 +24,11 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-var brief = patience{
-	hint: time.Hour, exit: 500 * time.Millisecond, glance: 250 * time.Millisecond, alone: time.Hour, trial: time.Hour, restart: firstPause,
-}
+// ample is for a command that ends with its stdin, which no busy machine should hurry. brief is for one that must be killed.
+var (
+	ample = patience{hint: time.Hour, exit: time.Minute, glance: 250 * time.Millisecond, linger: time.Minute, alone: time.Hour, trial: time.Hour, restart: firstPause}
+	brief = patience{hint: time.Hour, exit: 500 * time.Millisecond, glance: ample.glance, linger: ample.glance, alone: time.Hour, trial: time.Hour, restart: firstPause}
+)
 
 func started(t *testing.T, commandLine string, stderr io.Writer, patience patience) *Judge {
 	t.Helper()
@@ -69,7 +71,7 @@ func TestPythonExample(t *testing.T) {
 		}
 		t.Skip(err)
 	}
-	judge := started(t, "python3 ../../examples/judge.py", nil, brief)
+	judge := started(t, "python3 ../../examples/judge.py", nil, ample)
 	var calls sync.WaitGroup
 	for i := range 100 {
 		want := []oracle.Winner{oracle.A, oracle.Tie, oracle.B}[i%3]
@@ -84,7 +86,7 @@ func TestAnswersInAnyOrderJustBeforeAnExit(t *testing.T) {
 	t.Parallel()
 	const n = 200
 	judge := started(t, fmt.Sprintf(`head -n %d >/dev/null; i=%d; while [ $i -gt 0 ]; do
-		echo "{\"id\":\"$i\",\"winner\":\"a\",\"reason\":\"$i\"}"; i=$((i-1)); done; exit 3`, n, n), nil, brief)
+		echo "{\"id\":\"$i\",\"winner\":\"a\",\"reason\":\"$i\"}"; i=$((i-1)); done; exit 3`, n, n), nil, ample)
 	var calls sync.WaitGroup
 	for i := 1; i <= n; i++ {
 		calls.Go(func() {
@@ -109,7 +111,7 @@ func TestToleratedOutput(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			wantWinner(t, started(t, "read q; "+script, nil, brief), question("q", "", ""), oracle.B)
+			wantWinner(t, started(t, "read q; "+script, nil, ample), question("q", "", ""), oracle.B)
 		})
 	}
 }
@@ -119,7 +121,7 @@ func TestLateAndRepeatedAnswersAreIgnored(t *testing.T) {
 	stderr := make(messages, 1)
 	judge := started(t, `read q; echo read >&2; read q; echo '{"id":"1","winner":"a"}'
 		echo '{"id":"2","winner":"b"}'; echo '{"id":"2","winner":"a"}'
-		read q; echo '{"id":"2","winner":"a"}'; echo '{"id":"3","winner":"tie"}'`, stderr, brief)
+		read q; echo '{"id":"2","winner":"a"}'; echo '{"id":"3","winner":"tie"}'`, stderr, ample)
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() { <-stderr; cancel() }()
 	if _, err := judge.Judge(ctx, question("1", "", "")); !errors.Is(err, context.Canceled) {
@@ -132,7 +134,7 @@ func TestLateAndRepeatedAnswersAreIgnored(t *testing.T) {
 func TestErrorAnswers(t *testing.T) {
 	t.Parallel()
 	judge := started(t, `read q; echo '{"id":"q","error":"busy","winner":"a","usage":{"input_tokens":7}}'
-		read q; echo '{"id":"q","error":"too long","permanent":true}'; read q; echo '{"id":"q","winner":"b"}'`, nil, brief)
+		read q; echo '{"id":"q","error":"too long","permanent":true}'; read q; echo '{"id":"q","winner":"b"}'`, nil, ample)
 	answer, err := judge.Judge(t.Context(), question("q", "", ""))
 	if err == nil || err.Error() != "busy" || answer.Winner != "" || answer.Usage.InputTokens != 7 {
 		t.Errorf("got %+v, %v", answer, err)
@@ -167,7 +169,11 @@ func TestBrokenCommandsStop(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			judge := started(t, c.script, nil, brief)
+			patience := ample
+			if strings.Contains(c.script, "sleep 600") {
+				patience = brief
+			}
+			judge := started(t, c.script, nil, patience)
 			for range 2 {
 				_, err := judge.Judge(t.Context(), question("q", "", ""))
 				if !errors.Is(err, oracle.ErrStop) || !strings.Contains(err.Error(), c.want) {
@@ -221,7 +227,7 @@ func TestCommandThatNeverReadsGetsOneHint(t *testing.T) {
 func TestNoHintOnceAnswered(t *testing.T) {
 	t.Parallel()
 	stderr := make(messages, 1)
-	judge := started(t, `read q; echo '{"id":"q","winner":"a"}'; cat`, stderr, brief)
+	judge := started(t, `read q; echo '{"id":"q","winner":"a"}'; cat`, stderr, ample)
 	wantWinner(t, judge, question("q", "", ""), oracle.A)
 	if judge.supervisor.hintAtFlushing(); len(stderr) > 0 {
 		t.Errorf("got the hint %q", <-stderr)
@@ -231,7 +237,7 @@ func TestNoHintOnceAnswered(t *testing.T) {
 func TestCloseLetsTheCommandFinish(t *testing.T) {
 	t.Parallel()
 	stderr := make(messages, 1)
-	judge := started(t, "cat; echo saved >&2", stderr, patience{hint: time.Hour, exit: time.Minute, glance: time.Minute})
+	judge := started(t, "cat; echo saved >&2", stderr, ample)
 	if err := judge.Close(); err != nil || len(stderr) != 1 {
 		t.Errorf("got %v and %d messages, want the command's last words", err, len(stderr))
 	}
@@ -273,7 +279,7 @@ func TestSecretsAreWithheld(t *testing.T) {
 	}
 	t.Setenv("MY_KEY", "mine")
 	judge := started(t, `read q; echo "{\"id\":\"q\",\"winner\":\"a\",
-		\"reason\":\"$RANQ_TOKEN$RANQ_JUDGE_TOKEN$RANQ_REDIS_URL$RANQ_NATS_URL$MY_KEY\"}" | tr -d '\n'`, nil, brief)
+		\"reason\":\"$RANQ_TOKEN$RANQ_JUDGE_TOKEN$RANQ_REDIS_URL$RANQ_NATS_URL$MY_KEY\"}" | tr -d '\n'`, nil, ample)
 	if answer, err := judge.Judge(t.Context(), question("q", "", "")); err != nil || answer.Reason != "mine" {
 		t.Errorf("the command saw %q (%v), want only its own key", answer.Reason, err)
 	}

@@ -22,8 +22,7 @@ type process struct {
 	exited chan struct{}
 }
 
-// startProcess starts the shell. Once it exits, its stderr is read for at most
-// linger, since a child of its own may hold that open.
+// startProcess starts the shell. Once it exits, its stderr is read for at most linger.
 func startProcess(commandLine string, stderr *sharedWriter, linger time.Duration) (*process, error) {
 	p := &process{cmd: shell(commandLine), stderr: &stderrLog{out: stderr}, exited: make(chan struct{})}
 	// With StdoutPipe, Wait would close the pipe on answers that are still unread.

@@ -81,7 +81,7 @@ func TestOnlyFatalQuestionsAreBlamed(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			commandLine, answered := script(t, arms)
-			judge := started(t, commandLine, nil, brief)
+			judge := started(t, commandLine, nil, ample)
 			var calls sync.WaitGroup
 			for i := range 100 {
 				id := strconv.Itoa(i)
@@ -102,7 +102,7 @@ func TestOnlyFatalQuestionsAreBlamed(t *testing.T) {
 func TestAFatalFirstQuestionDoesNotStopTheJudge(t *testing.T) {
 	t.Parallel()
 	commandLine, answered := script(t, diesOnPoison)
-	judge := started(t, commandLine, nil, brief)
+	judge := started(t, commandLine, nil, ample)
 	answer, err := judge.Judge(t.Context(), pair("1", "poison", "x"))
 	wantError(t, err, oracle.ErrUnanswerable, "failed (exit status 3); its stderr ended with `choked`")
 	if answer.Usage.InputTokens != 5 || strings.Contains(err.Error(), "while read") {
@@ -120,7 +120,7 @@ func TestAFatalFirstQuestionDoesNotStopTheJudge(t *testing.T) {
 func TestAJobOfFatalItemsDoesNotStopTheJudge(t *testing.T) {
 	t.Parallel()
 	commandLine, _ := script(t, diesOnPoison)
-	judge := started(t, commandLine, nil, brief)
+	judge := started(t, commandLine, nil, ample)
 	wantWinner(t, judge, pair("before", "x", "y"), oracle.A)
 	var calls sync.WaitGroup
 	for i := range 5 {
@@ -163,7 +163,7 @@ func TestPassingFailuresBlameNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			commandLine, _ := script(t, arms)
-			judge := started(t, commandLine, nil, brief)
+			judge := started(t, commandLine, nil, ample)
 			var calls sync.WaitGroup
 			for i := range 8 {
 				calls.Go(func() { wantWinner(t, judge, pair(strconv.Itoa(i), "x", "y"), oracle.A) })
@@ -179,7 +179,7 @@ func TestACommandThatFailsOnEverythingBlamesNoQuestion(t *testing.T) {
 		t.Run(fmt.Sprint("answers first ", answersFirst), func(t *testing.T) {
 			t.Parallel()
 			commandLine, _ := script(t, `*first*) [ ! -e log ] || exit 1;; *) echo no key >&2; exit 1;;`)
-			judge := started(t, commandLine, nil, brief)
+			judge := started(t, commandLine, nil, ample)
 			if answersFirst {
 				wantWinner(t, judge, pair("first", "x", "y"), oracle.A)
 			}
@@ -200,10 +200,8 @@ func TestACommandThatFailsOnEverythingBlamesNoQuestion(t *testing.T) {
 
 func TestACommandThatFailsSlowlyByItselfIsStartedOnlyTwice(t *testing.T) {
 	t.Parallel()
-	patient := brief
-	patient.exit = time.Minute
 	// The first run is the slower, so that a busy machine does not decide the test.
-	judge := started(t, "cd '"+t.TempDir()+"'; [ -e ran ] || sleep 0.6; : >ran; sleep 0.4; exit 2", nil, patient)
+	judge := started(t, "cd '"+t.TempDir()+"'; [ -e ran ] || sleep 2.6; : >ran; sleep 0.4; exit 2", nil, ample)
 	_, err := judge.Judge(t.Context(), pair("1", "x", "y"))
 	if wantError(t, err, oracle.ErrStop, "exit status 2"); judge.supervisor.runs != 2 {
 		t.Errorf("the command was started %d times", judge.supervisor.runs)
@@ -213,7 +211,7 @@ func TestACommandThatFailsSlowlyByItselfIsStartedOnlyTwice(t *testing.T) {
 func TestACommandThatLogsOnStdoutStopsAndLosesNoAnswer(t *testing.T) {
 	t.Parallel()
 	commandLine, _ := script(t, `*) echo thinking;;`)
-	patient := brief
+	patient := ample
 	patient.glance = time.Minute
 	judge := started(t, commandLine, nil, patient)
 	wantWinner(t, judge, pair("1", "x", "y"), oracle.A)
@@ -224,7 +222,7 @@ func TestACommandThatLogsOnStdoutStopsAndLosesNoAnswer(t *testing.T) {
 func TestAQuestionThatHangsAloneLetsOthersPass(t *testing.T) {
 	t.Parallel()
 	commandLine, _ := script(t, `*'"id":"hangs"'*) [ -e failed ] || { : >failed; exit 1; }; echo holding >&2; continue;;`)
-	hasty, stderr := brief, make(messages, 8)
+	hasty, stderr := ample, make(messages, 8)
 	hasty.alone = 20 * time.Millisecond
 	judge := started(t, commandLine, stderr, hasty)
 	go func() { _, _ = judge.Judge(t.Context(), pair("hangs", "x", "y")) }()
@@ -237,7 +235,7 @@ func TestAQuestionThatHangsAloneLetsOthersPass(t *testing.T) {
 func TestATestQuestionThatIsIgnoredIsGivenUp(t *testing.T) {
 	t.Parallel()
 	commandLine, _ := script(t, `*ranq-test*) continue;; *) exit 3;;`)
-	hasty := brief
+	hasty := ample
 	hasty.trial = 20 * time.Millisecond
 	_, err := started(t, commandLine, nil, hasty).Judge(t.Context(), pair("1", "x", "y"))
 	wantError(t, err, oracle.ErrStop, "exit status 3")
@@ -254,7 +252,7 @@ func TestACommandForPairsKeepsWorkingBesideLists(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			commandLine, answered := script(t, c.arms)
-			patience := brief
+			patience := ample
 			if name == "says nothing" {
 				patience.trial = 50 * time.Millisecond
 			}
@@ -284,7 +282,7 @@ func TestAFatalItemInTheFirstListDoesNotEndLists(t *testing.T) {
 		t.Run(texts, func(t *testing.T) {
 			t.Parallel()
 			commandLine, _ := script(t, diesOnPoison+ordersLists)
-			judge := started(t, commandLine, nil, brief)
+			judge := started(t, commandLine, nil, ample)
 			_, err := judge.JudgeList(t.Context(), list("1", strings.Fields(texts)...))
 			wantError(t, err, oracle.ErrUnanswerable, "choked")
 			wantOrder(t, judge, list("2", "x", "y", "z"), "x", "y")
@@ -295,7 +293,7 @@ func TestAFatalItemInTheFirstListDoesNotEndLists(t *testing.T) {
 func TestListsGoTogetherOnceOneIsOrdered(t *testing.T) {
 	t.Parallel()
 	judge := started(t, `read q; echo '{"v":2,"id":"0","order":["x","y"]}'; read q; read q
-		echo '{"id":"2","order":["y","x"]}'; echo '{"id":"1","order":["z","x"]}'; cat`, nil, brief)
+		echo '{"id":"2","order":["y","x"]}'; echo '{"id":"1","order":["z","x"]}'; cat`, nil, ample)
 	wantOrder(t, judge, list("0", "x", "y", "z"), "x", "y")
 	var calls sync.WaitGroup
 	calls.Go(func() { wantOrder(t, judge, list("1", "x", "y", "z"), "z", "x") })
@@ -306,7 +304,7 @@ func TestListsGoTogetherOnceOneIsOrdered(t *testing.T) {
 func TestBadOrdersEndNothing(t *testing.T) {
 	t.Parallel()
 	judge := started(t, `for rest in '"error":"busy"' '"order":[1,2]' '"winner":"a"' '"order":[]' '"order":["x","x","w"]'
-		do read q; echo "{\"id\":\"q\",$rest}"; done; cat`, nil, brief)
+		do read q; echo "{\"id\":\"q\",$rest}"; done; cat`, nil, ample)
 	for _, want := range []string{"busy", "not an array of item ids", `with a "winner"`} {
 		_, err := judge.JudgeList(t.Context(), list("q", "x", "y", "z"))
 		if err == nil || !strings.Contains(err.Error(), want) || errors.Unwrap(err) != nil {

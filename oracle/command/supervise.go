@@ -191,7 +191,7 @@ func (s *supervisor) withStderr(symptom string) string {
 }
 
 func (s *supervisor) startRun() error {
-	p, err := startProcess(s.commandLine, s.stderr, s.patience.glance)
+	p, err := startProcess(s.commandLine, s.stderr, s.patience.linger)
 	if err != nil {
 		return fmt.Errorf("%w: %w", stopError(s.commandLine, "cannot start"), err)
 	}

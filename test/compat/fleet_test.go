@@ -1,6 +1,7 @@
 package compat
 
 import (
+	"flag"
 	"slices"
 	"syscall"
 	"testing"
@@ -8,6 +9,11 @@ import (
 	"github.com/ranq/ranq/internal/testkit"
 	"github.com/ranq/ranq/scheduler"
 )
+
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "4") // Each fleet waits 30 s for the answers that the released worker has put aside.
+	m.Run()
+}
 
 // answersPerShift is how many answers each job may get while one worker has it.
 const answersPerShift = 6

@@ -25,6 +25,8 @@ type fault struct {
 	inflict func(r *rig) (mend func())
 	// hazard marks one that can lose a judge's answer, or its acknowledgement.
 	hazard bool
+	// holdsUp marks one that keeps those in transit, for a hazard that follows it at once to lose.
+	holdsUp bool
 }
 
 var (
@@ -38,7 +40,7 @@ var (
 	wipeNATS       = fault{name: "NATS wiped", inflict: func(r *rig) func() { r.restartNATS(true); return nil }, hazard: true}
 	cutRedis       = fault{name: "Redis's connections cut", inflict: (*rig).cutRedis}
 	cutNATS        = fault{name: "NATS's connections cut", inflict: (*rig).cutNATS, hazard: true}
-	delayAnswers   = fault{name: "a judge's answers delayed", inflict: (*rig).delayAnswers}
+	delayAnswers   = fault{name: "a judge's answers delayed", inflict: (*rig).delayAnswers, holdsUp: true}
 	answerTheDead  = fault{name: "answers to dead jobs", inflict: (*rig).answerTheDead}
 	fillRedis      = fault{name: "Redis full", inflict: (*rig).fillRedis}
 	corruptJob     = fault{name: "a snapshot corrupted, and every worker killed", inflict: (*rig).corruptSnapshot}

@@ -82,13 +82,16 @@ func (r *rig) strike(faults []fault) {
 	var names []string
 	var mends []func()
 	start := time.Now()
+	from := start
 	for _, fault := range faults {
-		from := time.Now()
 		if mend := fault.inflict(r); mend != nil {
 			mends = append(mends, mend)
 		}
 		if names = append(names, fault.name); fault.hazard {
 			r.hazards = append(r.hazards, span{from, time.Now()})
+		}
+		if !fault.holdsUp {
+			from = time.Now()
 		}
 	}
 	name := strings.Join(names, "; ")

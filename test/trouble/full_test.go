@@ -73,8 +73,9 @@ func TestAJobThatEndsOnAFullRedisExpires(t *testing.T) {
 	in.submit(scheduler.Spec{ID: "job"})
 	in.await("job", "asked", asking)
 	in.fillRedis()
-	_, err := in.jobs.Cancel(t.Context(), "job")
-	testkit.Must(t, err)
+	if _, err := in.jobs.Cancel(t.Context(), "job"); !errors.Is(err, scheduler.ErrNotFound) { // It may expire before the reply.
+		testkit.Must(t, err)
+	}
 	in.awaitExpiry("job")
 }
 

@@ -53,7 +53,7 @@ func TestPassingOverAQuestionDoesNotLookLikeJudgesDying(t *testing.T) {
 	m := team{office: office{system, t, system.Submit(scheduler.Spec{Items: testkit.Items(2, 1)})}}
 	skipper := m.judge("skipper")
 	question := m.take(skipper)
-	m.try(m.judge("another, for whom it is left"))
+	m.Bystander(scheduler.DefaultOracle)
 	m.skip(skipper, question)
 	replies, err := m.NATS.SubscribeSync("$JS.ACK.ranq_questions.>")
 	m.want(err, nil)

@@ -14,6 +14,9 @@ func SmallRoom(patience, grace time.Duration) (options Options, waiting func() i
 	large := newLane(LargeRoom)
 	options.room = &room{freeBytes: FreeBytes, smallBytes: SmallBytes, small: newLane(SmallBytes), large: large, patience: patience, grace: grace}
 	return options, func() (count int) {
+		if large.bytes.TryAcquire(0) {
+			return 0 // The first has yet to join the queue.
+		}
 		large.mutex.Lock()
 		defer large.mutex.Unlock()
 		for _, turn := range large.turns {

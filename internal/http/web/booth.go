@@ -20,12 +20,8 @@ import (
 	"github.com/ranq/ranq/scheduler"
 )
 
-const (
-	// boothDrain is how long a closing booth waits for the requests in hand.
-	boothDrain = 2 * time.Second
-	// resultTime is how long it stays for the open pages to fetch the result.
-	resultTime = 3 * time.Second
-)
+// boothDrain is how long a closing booth waits for the requests in hand.
+const boothDrain = 2 * time.Second
 
 // Booth is a server for judging one run's jobs, which have their oracle to themselves. Its link
 // is signed with a secret that no one is told, so nothing else is allowed.
@@ -39,6 +35,8 @@ type Booth struct {
 	Logger *slog.Logger
 	// Announce is given the path of the judge's page, with its token.
 	Announce func(path string)
+	// ResultTime is how long the booth stays after the run, for the open pages to fetch the result.
+	ResultTime time.Duration
 }
 
 // Ending is the last word to a judge's page.
@@ -83,7 +81,7 @@ func (b Booth) Serve(ctx context.Context, listener net.Listener) error {
 	})
 	defer context.AfterFunc(ctx, func() {
 		if opened.Load() && len(ending().Jobs) > 0 {
-			wait.For(serving, resultTime)
+			wait.For(serving, b.ResultTime)
 		}
 		stop()
 	})()

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto"
 	"github.com/chromedp/chromedp"
@@ -19,7 +20,7 @@ import (
 func startBrowser(t *testing.T) context.Context {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.DisableGPU,
-		chromedp.WSURLReadTimeout(testkit.Patience), chromedp.Flag("hide-scrollbars", true),
+		chromedp.WSURLReadTimeout(testkit.Patience), chromedp.Flag("hide-scrollbars", true), chromedp.Flag("force-prefers-reduced-motion", true),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
@@ -111,6 +112,17 @@ func (p tab) until(format string, args ...any) {
 func (p tab) see(text string) {
 	p.t.Helper()
 	p.until("document.body?.innerText.includes(%q)", text)
+}
+
+func (p tab) stopClock() {
+	p.t.Helper()
+	p.do(chromedp.Evaluate[chromedp.Void](`{ window.clock = Date.now(); Date.now = () => window.clock; }`))
+}
+
+// moveClock moves a stopped clock on.
+func (p tab) moveClock(by time.Duration) {
+	p.t.Helper()
+	evaluate[float64](p, "window.clock += %d", by.Milliseconds())
 }
 
 // centre scrolls to an element once it is there, and returns its middle.

@@ -23,11 +23,12 @@ func (p tab) checkPage(name, inView string) {
 	for _, device := range []struct {
 		name, scheme string
 		viewport     chromedp.Action[chromedp.Void]
-		audited      bool
+		// audit has axe-core's options, or is empty for none. Only colours differ in the dark.
+		audit string
 	}{
-		{"phone-dark", "dark", phone, true},
-		{"phone", "light", phone, true},
-		{"laptop", "light", chromedp.EmulateViewport(1000, 620), false},
+		{"phone-dark", "dark", phone, `{runOnly: ["color-contrast", "link-in-text-block"]}`},
+		{"phone", "light", phone, "{}"},
+		{"laptop", "light", chromedp.EmulateViewport(1000, 620), ""},
 	} {
 		p.do(device.viewport)
 		_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{
@@ -40,8 +41,8 @@ func (p tab) checkPage(name, inView string) {
 		})`, inView) {
 			p.t.Errorf("the %s page does not fit a %s", name, device.name)
 		}
-		if device.audited {
-			if faults := p.audit(); faults != "" {
+		if device.audit != "" {
+			if faults := p.audit(device.audit); faults != "" {
 				p.t.Errorf("axe finds on the %s page, on a %s:\n%s", name, device.name, faults)
 			}
 		}
@@ -53,7 +54,7 @@ func (p tab) checkPage(name, inView string) {
 }
 
 // audit returns axe-core's serious and critical findings, one a line. Outside CI, it finds nothing if axe-core is not installed.
-func (p tab) audit() string {
+func (p tab) audit(options string) string {
 	p.t.Helper()
 	if !evaluate[bool](p, `"axe" in window`) {
 		script, err := os.ReadFile("../../../node_modules/axe-core/axe.min.js")
@@ -65,10 +66,10 @@ func (p tab) audit() string {
 		p.do(chromedp.Evaluate[chromedp.Void](string(script)))
 	}
 	// Without preload, axe does not fetch the style sheets again, which the pages' policy would refuse.
-	return evaluate[string](p, `axe.run({preload: false, resultTypes: ["violations"]}).then(
+	return evaluate[string](p, `axe.run({...%s, preload: false, resultTypes: ["violations"]}).then(
 		({violations}) => violations.filter(({impact}) => impact === "serious" || impact === "critical")
 			.flatMap(({id, nodes}) => nodes.map((node) => id + " at " + node.target + ": " + node.failureSummary)).join("\n"),
-		(error) => "axe failed: " + error)`)
+		(error) => "axe failed: " + error)`, options)
 }
 
 // tabTo presses Tab until the focus is on what the selector matches, which shows that a keyboard can reach it.

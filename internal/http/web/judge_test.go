@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"log"
 	"net"
@@ -92,8 +93,10 @@ func (s shown) pick(ifA, ifB string) string {
 	return ifB
 }
 
+// join has a person start judging, on a page whose clock stands still: no time to undo runs out, and no one turns idle.
 func (s *site) join(t *testing.T, url, name string, expected ...string) tab {
 	page := openTab(s.browser, t, url, expected...)
+	page.stopClock()
 	page.enter("name", name)
 	return page
 }
@@ -198,9 +201,11 @@ func aPairThatAllSkipPausesTheJob(t *testing.T, s *site) {
 	first.next(shown{})
 	second := s.join(t, url, "second", "409", "403")
 	second.see("Waiting for the next question")
+	leave := s.Bystander("people")
 	first.click("#skip")
 	second.next(shown{})
 	first.see("Nothing else for now")
+	leave()
 	second.click("#skip")
 	first.see("The job is paused")
 	second.see("The job is paused")
@@ -213,7 +218,7 @@ func anIdleTabHoldsUpNoOne(t *testing.T, s *site) {
 	held := idle.next(shown{})
 	keen := s.join(t, url, "keen", "409", "403")
 	keen.see("Waiting for the next question")
-	idle.do(chromedp.Evaluate[chromedp.Void](`{ const now = Date.now; Date.now = () => now() + 20_000; }`))
+	idle.moveClock(20 * time.Second)
 	if taken := keen.next(shown{}); taken != held || idle.question() != held {
 		t.Errorf("the keen judge has %v and the idle one %v; want both to see %v", taken, idle.question(), held)
 	}
@@ -271,6 +276,7 @@ func aBlindJudgeUndoesTheLastAnswerAndSeesTheResult(t *testing.T, s *site) {
 	s.refusingUndo.Store(true)
 	page.do(chromedp.KeyEvent("u"))
 	page.see("can no longer be undone")
+	page.moveClock(time.Minute)
 	page.until(`location.pathname === "/result" && /0 first[^]*1 second/.test(document.body?.innerText)`)
 	if sent := traffic.String(); strings.Contains(sent, "secret-") || !strings.Contains(sent, `"label":"0 first"`) {
 		t.Error("a hidden cell reached the judge's browser, or the traffic was not seen")
@@ -303,13 +309,18 @@ func aBoothShowsTheResultOfEachGroup(t *testing.T, s *site) {
 	ctx, end := context.WithCancel(t.Context())
 	defer end()
 	testkit.Background(t, func(context.Context) error {
-		return web.Booth{
+		err := web.Booth{
 			Client: s.Client, Dispatcher: s.Dispatcher, Oracle: "people", Jobs: func() []string { return jobs }, Link: kept,
-			Logger: testkit.Logger(t), Announce: func(path string) { paths <- path },
+			Logger: testkit.Logger(t), Announce: func(path string) { paths <- path }, ResultTime: time.Hour,
 		}.Serve(ctx, listener)
+		if errors.Is(err, net.ErrClosed) {
+			return nil
+		}
+		return err
 	})
-	// The page's last request for a question may find the server going, or gone.
-	page := s.join(t, "http://"+listener.Addr().String()+<-paths, "alone", "503", "ERR_CONNECTION", "ERR_EMPTY_RESPONSE")
+	t.Cleanup(func() { _ = listener.Close() })
+	// The page's last request for a question finds the server going.
+	page := s.join(t, "http://"+listener.Addr().String()+<-paths, "alone", "409", "503")
 	var last shown
 	for range jobs {
 		last = page.next(last)

@@ -45,7 +45,7 @@ func pairsFit(t *testing.T, s *site) {
 	list, err := input.ReadItems("../../../examples/mountains.csv", input.Options{})
 	testkit.Must(t, err)
 	s.Submit(scheduler.Spec{Oracle: "people", Criterion: "The mountain you would rather climb", Items: list.Items[:10], Parallel: 1})
-	page := openTab(s.browser, t, s.link(t, "people", time.Now()))
+	page := openTab(s.browser, t, s.link(t, "people", time.Now()), "409")
 	page.see("Start judging")
 	page.checkPage("welcome", "#welcome button")
 	page.enter("name", "guest")

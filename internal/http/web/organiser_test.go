@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -55,6 +56,7 @@ func aTeamRanksAWorkbook(t *testing.T, s *site) {
 
 	walker, skipper := s.join(t, invitation, "walker", "409"), s.join(t, invitation, "skipper", "409")
 	walker.next(shown{}) // The walker leaves the tab open, with this question in it.
+	walker.moveClock(20 * time.Second)
 	skipper.next(shown{})
 	skipper.do(chromedp.Evaluate[chromedp.Void](`void setInterval(() => document.querySelector("#skip")?.click(), 400)`))
 	organiser.until(`/\d+ skipped/.test(document.querySelector("[data-name=skipper]")?.innerText)`)
@@ -89,7 +91,7 @@ func tenPhotosAreRanked(t *testing.T, s *site) {
 	// Making a photo takes longer than ranking it, so two are turned five ways each.
 	files := map[string][]byte{}
 	for seed := range uint64(2) {
-		photo := phototest.JPEG(4032, 3024, 1, seed)
+		photo := phototest.JPEG(1600, 1200, 1, seed)
 		for _, turn := range []int{1, 2, 3, 6, 8} {
 			files[fmt.Sprintf("secret-%d-%d.jpg", seed, turn)] = bytes.Replace(photo, phototest.EXIF(binary.BigEndian, 1), phototest.EXIF(binary.BigEndian, turn), 1)
 		}

@@ -81,6 +81,7 @@ func aPollLosesNoClick(t *testing.T, s *site) {
 	page.do(chromedp.MouseEvent("mousePressed", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
 	_, err := s.Client.Cancel(t.Context(), job)
 	testkit.Must(t, err)
+	s.Await(job, "its last order", func(status scheduler.Status) bool { return len(status.Ranking) > 0 })
 	page.do(poll)
 	page.until(`performance.getEntriesByType("resource").some(({name}) => name.includes("v1/result"))`)
 	page.do(chromedp.MouseEvent("mouseReleased", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
