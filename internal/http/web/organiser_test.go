@@ -105,6 +105,7 @@ func tenPhotosAreRanked(t *testing.T, s *site) {
 	job := organiser.start()
 
 	judge := s.join(t, organiser.takeLink(), "judge", "409")
+	organiser.do(chromedp.Navigate("about:blank"))
 	judge.next(shown{})
 	if evaluate[bool](judge, `document.querySelector("main").innerText.includes("secret")`) {
 		t.Error("a judge is shown the files' names")

@@ -11,8 +11,8 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/ranq/ranq/internal/core/jobstore"
 	"github.com/ranq/ranq/internal/testkit"
-	"github.com/ranq/ranq/scheduler"
 )
 
 // signIn opens one of the organiser's pages.
@@ -83,12 +83,14 @@ func (p tab) answerAll(s *site, job, firstWins string) {
 	p.t.Helper()
 	for last := ""; ; {
 		var next shown
-		var status scheduler.Status
+		var running bool
 		testkit.Eventually(p.t, "a question or the end", func() bool {
-			next, status = p.question(), s.Await(job, "its status", func(scheduler.Status) bool { return true })
-			return status.State != scheduler.Running || next.ID != "" && next.ID != last
+			record, err := s.Dispatcher.Store.Record(p.t.Context(), job) // A status would bring every photo.
+			testkit.Must(p.t, err)
+			next, running = p.question(), record.State == jobstore.Running
+			return !running || next.ID != "" && next.ID != last
 		})
-		if status.State != scheduler.Running {
+		if !running {
 			return
 		}
 		key := kb.ArrowRight
