@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/ranq/ranq/internal/core/dispatch"
@@ -27,13 +28,18 @@ const (
 // takeInAnswers moves answers from NATS to Redis until ctx ends.
 func (w *worker) takeInAnswers(ctx context.Context) error {
 	inbox, gathered := w.streams.Answers(w.options.OnlyJob), newGatherer()
+	var lastBatch sync.WaitGroup
 	defer w.streams.Flush()
+	defer lastBatch.Wait()
 	for ctx.Err() == nil {
-		takeIn := w.takeInAsTheyCome
+		var err error
 		if gathered.crowded(time.Now()) {
-			takeIn = w.takeInTogether
+			err = w.takeInTogether(ctx, inbox, gathered, &lastBatch)
+		} else {
+			lastBatch.Wait()
+			err = w.takeInAsTheyCome(ctx, inbox, gathered)
 		}
-		switch err := takeIn(ctx, inbox, gathered); {
+		switch {
 		case err == nil:
 		case w.streams.Closed():
 			return errors.New("the connection to NATS is closed")
@@ -45,6 +51,7 @@ func (w *worker) takeInAnswers(ctx context.Context) error {
 		}
 	}
 	if w.options.OnlyJob != "" {
+		lastBatch.Wait()
 		leaving := context.WithoutCancel(ctx)
 		w.complain(leaving, metrics.OperationIntake, "", inbox.Remove(leaving))
 	}
@@ -69,8 +76,9 @@ func (w *worker) takeInAsTheyCome(ctx context.Context, inbox *streams.Inbox, gat
 	return done()
 }
 
-// takeInTogether lets answers gather on NATS for a moment, and writes them as one batch.
-func (w *worker) takeInTogether(ctx context.Context, inbox *streams.Inbox, gathered *gatherer) error {
+// takeInTogether lets answers gather on NATS for a moment, and starts writing them as one batch.
+// The next is fetched meanwhile, but batches are written one at a time, since they may have a job in common.
+func (w *worker) takeInTogether(ctx context.Context, inbox *streams.Inbox, gathered *gatherer, lastBatch *sync.WaitGroup) error {
 	if !wait.For(ctx, gathered.pause(time.Now())-streams.GlanceTime) {
 		return nil
 	}
@@ -79,7 +87,9 @@ func (w *worker) takeInTogether(ctx context.Context, inbox *streams.Inbox, gathe
 	for _, message := range messages {
 		w.gather(writing, message, gathered)
 	}
-	w.deliver(writing, gathered.take(time.Now()))
+	batch := gathered.take(time.Now())
+	lastBatch.Wait()
+	lastBatch.Go(func() { w.deliver(writing, batch) })
 	return err
 }
 
