@@ -21,7 +21,7 @@ import (
 var (
 	poisonJudge = fault{name: "an item that kills a command judge", inflict: (*rig).poisonJudge}
 	floodNATS   = fault{name: "a job of large items that fills its share", inflict: (*rig).floodNATS}
-	mistype     = fault{name: "mistyped oracle names", inflict: (*rig).mistype}
+	mistype     = fault{name: "1,010 mistyped oracle names", inflict: (*rig).mistype}
 	answerNewer = fault{name: "answers from a newer version", inflict: (*rig).answerNewer}
 )
 
@@ -84,16 +84,12 @@ func (r *rig) floodNATS() func() {
 	return func() { testkit.Must(r.t, r.Client.Delete(r.t.Context(), id)) }
 }
 
-// mistype leases from many oracles: in the long test, more than NATS allows consumers by default. A new oracle must work afterwards.
+// mistype leases from more oracles than NATS allows consumers by default. A new oracle must work afterwards.
 func (r *rig) mistype() func() {
 	address := testkit.FreeAddress(r.t)
 	serve := r.startRanq([]string{"RANQ_LISTEN=" + address}, "serve", "--no-worker")
 	defer serve.Kill()
-	names := 30
-	if *long {
-		names = 1010
-	}
-	for i := range names {
+	for i := range 1010 {
 		r.within(r.limit, func() string {
 			reply, err := http.Post(fmt.Sprintf("http://%s/v1/oracles/typo-%d/lease", address, i), "", strings.NewReader(`{"wait_seconds":0}`))
 			if err != nil {

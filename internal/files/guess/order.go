@@ -34,13 +34,13 @@ func OrderRolesOf(t *table.Table, idHeaders, users []string, isID func(string) b
 		roles.Tied = t.Find(table.Tied)
 	}
 	if len(t.Columns) > 0 {
-		roles.ID = orderColumn(t, idHeaders, isID)
+		roles.ID = orderColumn(t, idHeaders, users, isID)
 	}
 	return roles, nil
 }
 
 // orderColumn picks the column that names the most items in the first rows.
-func orderColumn(t *table.Table, idHeaders []string, isID func(string) bool) int {
+func orderColumn(t *table.Table, idHeaders, users []string, isID func(string) bool) int {
 	if t.Kind == table.Printed || t.Kind == table.Run {
 		return t.Find("id")
 	}
@@ -52,8 +52,8 @@ func orderColumn(t *table.Table, idHeaders []string, isID func(string) bool) int
 		candidates = append(candidates, t.Find(name))
 	}
 	candidates = slices.DeleteFunc(candidates, func(column int) bool { return column < 0 })
-	// Places can look like ids, so the column rank comes last, even where the items have their ids in one.
-	if at := slices.Index(candidates, t.Find(table.Rank)); at >= 0 {
+	// A result's places can look like ids. So rank comes last, unless these are the items' own columns.
+	if at := slices.Index(candidates, t.Find(table.Rank)); at >= 0 && !slices.Equal(t.Columns, users) {
 		candidates = append(slices.Delete(candidates, at, at+1), t.Find(table.Rank))
 	}
 	if len(candidates) == 0 {

@@ -127,6 +127,12 @@ func TestEveryResultIsAKnownOrder(t *testing.T) {
 	}
 }
 
+func TestTheItemsOwnFileIsAnOrderThoughItsIDsAreUnderRank(t *testing.T) {
+	list := mustLoad(t, "rank,id,name\n1,3,a\n2,1,b\n3,2,c", input.Options{IDColumn: "rank"})
+	want := []input.Comparison{{Winner: 1, Loser: 0}, {Winner: 0, Loser: 2}}
+	checkReadBack(t, CSV, "rank,id,name\n2,1,b\n1,3,a\n3,2,c\n", list.ReadKnownOrder, want)
+}
+
 // The journal knows an item by its contents, so ranking a result again must cost nothing.
 func TestAResultHoldsTheSameItems(t *testing.T) {
 	whole := []Format{JSON, JSONL, CSV, Markdown, XLSX}
