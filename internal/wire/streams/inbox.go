@@ -160,7 +160,11 @@ type serverWait struct {
 
 // Deadline allows for the client, which has the server give up a tenth earlier, or a second if that is less.
 func (w serverWait) Deadline() (time.Time, bool) {
-	return time.Now().Add(w.patience + min(w.patience/9, time.Second)), true
+	deadline := time.Now().Add(w.patience + min(w.patience/9, time.Second))
+	if callers, ok := w.Context.Deadline(); ok && callers.Before(deadline) {
+		return callers, true
+	}
+	return deadline, true
 }
 
 // request starts a fetch of up to count messages, within our limits and the server's.
