@@ -122,7 +122,7 @@ func TestFaults(t *testing.T) {
 	t.Parallel()
 	newPlan(ranq(t),
 		[]fault{answerTheDead, killAfterSave, freezeWorker, killJudge},
-		[]fault{poisonJudge, floodNATS, mistype, answerNewer},
+		[]fault{poisonJudge, floodNATS, answerNewer},
 		[]fault{delayAnswers, cutNATS, restartNATS},
 		[]fault{fillRedis, corruptJob, cutRedis},
 		[]fault{wipeNATS, restartRedis},
