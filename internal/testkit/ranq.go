@@ -14,6 +14,9 @@ import (
 	"github.com/gofrs/flock"
 )
 
+// What tests build has no cgo, like a release, even where the race detector has turned it on for the tests themselves.
+func init() { _ = os.Setenv("CGO_ENABLED", "0") }
+
 // Root returns the folder of the module, from within any of its packages' tests.
 func Root(t testing.TB) string {
 	t.Helper()

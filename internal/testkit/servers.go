@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"syscall"
 	"testing"
@@ -72,9 +73,11 @@ func FreeAddress(t testing.TB) (address string) {
 			return false
 		}
 		t.Cleanup(func() { _ = claim.Close() })
-		// A child that another test forks would keep the listener open until it has started.
-		syscall.ForkLock.RLock()
-		defer syscall.ForkLock.RUnlock()
+		// A child that another test forks would keep the listener open until it has started. On macOS, Listen takes this lock itself.
+		if runtime.GOOS == "linux" {
+			syscall.ForkLock.RLock()
+			defer syscall.ForkLock.RUnlock()
+		}
 		listener, err := net.Listen("tcp", address)
 		return err == nil && listener.Close() == nil
 	})
