@@ -44,14 +44,10 @@ func (f fixture) lastingConsumer(oracle string, changes ...func(*jetstream.Consu
 
 func (f fixture) takeFrom(oracle string) streams.Message {
 	f.t.Helper()
-	var message streams.Message
-	testkit.Eventually(f.t, "a question for "+oracle, func() bool {
-		var err error
-		if message, err = f.Take(f.ctx, oracle, pairsOnly, testkit.Patience); err != nil {
-			f.t.Log(err) // A consumer with a short life may go before its first fetch.
-		}
-		return message != nil
-	})
+	message, err := f.Take(f.ctx, oracle, pairsOnly, testkit.Patience)
+	if message == nil {
+		f.t.Fatalf("no question for %s: %v", oracle, err)
+	}
 	return message
 }
 
@@ -104,18 +100,29 @@ func TestAShortFetchGetsItsMessageFromADistantServer(t *testing.T) {
 
 func TestUnusedConsumersGoAndTheirQuestionsStay(t *testing.T) {
 	f := fixtureOn(t, server.Options{}, streams.Options{ConsumerLife: 200 * time.Millisecond})
+	// A consumer with so short a life may go before its first fetch.
+	take := func(oracle string) (message streams.Message) {
+		testkit.Eventually(t, "a question for "+oracle, func() bool {
+			var err error
+			if message, err = f.Take(f.ctx, oracle, pairsOnly, testkit.Patience); err != nil {
+				t.Log(err)
+			}
+			return message != nil
+		})
+		return message
+	}
 	f.lastingConsumer("left")
 	f.lastingConsumer("tuned", func(config *jetstream.ConsumerConfig) { config.AckWait = time.Hour })
 	f.ask("left", question(otherJob, 1))
 	f.ask("o", question(job, 1), question(job, 2))
 	f.ask("busy", question(job, 3))
-	testkit.Must(t, f.takeFrom("o").DoubleAck(f.ctx))
-	f.takeFrom("busy")
+	testkit.Must(t, take("o").DoubleAck(f.ctx))
+	take("busy")
 	testkit.Must(t, f.ExpireConsumers(f.ctx))
 	testkit.Eventually(t, "the unused consumers to go", func() bool { return slices.Equal(f.consumers(), []string{"busy", "tuned"}) })
 
 	for oracle, want := range map[string]streams.Question{"o": question(job, 2), "left": question(otherJob, 1)} {
-		if got := f.takeFrom(oracle).Data(); string(got) != string(want.Body) {
+		if got := take(oracle).Data(); string(got) != string(want.Body) {
 			t.Errorf("%s gave %s; want %s", oracle, got, want.Body)
 		}
 	}
